@@ -1,0 +1,48 @@
+import { once } from 'node:events'
+import { Flags } from '@oclif/core'
+import { defineCommand } from '../src/cli/define-command'
+import { deploymentFlags, integerFlag, textFlag } from '../src/cli/flags'
+import { writeOut } from '../src/cli/output/streams'
+import { deploymentOptions } from '../src/cli/target'
+import { isLoopback } from '../src/net/urls'
+import { UsageError } from '../src/support/errors'
+
+export default defineCommand({
+  summary: 'Serve the control plane over HTTP, at /api/graphql.',
+  description:
+    "The admin's login is CTL_AUTH=user:password, or that of the config's admin handler. With neither, a password is made and kept under CTL_HOME.",
+  examples: {
+    'Serve the embedded database and the built-in upload store.': 'ctl serve',
+    'Serve a deployment beside a node, which has port 5551.':
+      'ctl serve --config mongooseim.toml --port 5552',
+  },
+  flags: {
+    port: integerFlag({ default: 5551, min: 0, max: 65535, summary: 'The port. 0 takes a free one.' }),
+    host: textFlag({ default: '127.0.0.1', helpValue: 'ADDRESS', summary: 'The address to listen on.' }),
+    allowPlainHttp: Flags.boolean({ summary: 'Listen beyond loopback without TLS, as behind a proxy.' }),
+  },
+  globals: deploymentFlags,
+  ownsStdout: true,
+  async run({ flags, session }) {
+    if (!isLoopback(flags.host) && !flags.allowPlainHttp) {
+      throw new UsageError(
+        'Beyond loopback, passwords would travel in the clear. To accept that, give --allowPlainHttp.',
+      )
+    }
+    const { Deployment } = await import('../src/deployment/deployment')
+    const { startServer } = await import('../src/server/server')
+    const deployment = await Deployment.open(deploymentOptions(session.globals, session.home))
+    try {
+      const server = await startServer(deployment, flags)
+      const stopRequested = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')])
+      const { username, source } = server.login
+      await writeOut(
+        `Listening at ${server.url}\nThe user is ${username}, and the password is in ${source}\n`,
+      )
+      await stopRequested
+      await server.stop()
+    } finally {
+      await deployment.close()
+    }
+  },
+})

@@ -1,0 +1,77 @@
+import { randomBytes } from 'node:crypto'
+import type { Database } from '../db/database'
+import { MAX_NAME_LENGTH } from '../db/tables'
+import type { Host } from '../deployment/hosts'
+import { CtlError, codeOf } from '../support/errors'
+import { type BareJid, formatBareJid } from '../xmpp/jid'
+import { passwordProblem, protectPassword } from '../xmpp/passwords'
+import { belongsTo, countUsers, findRowWithKey, insertUsers } from './user-store'
+
+/** The time, then random digits, in the shape of MongooseIM's generated names. */
+export function generateUserName(): string {
+  const time = `${Date.now()}000`.replace(/^(\d+)(\d{6})(\d{6})$/, '$1-$2-$3')
+  return `${time}-${randomBytes(8).toString('hex')}`
+}
+
+export function cannotRegister(jid: BareJid, reason: string): CtlError {
+  const name = formatBareJid(jid)
+  return new CtlError('cannot_register', `Cannot register ${name}: ${reason.replace(/\.$/, '')}.`, {
+    jid: name,
+  })
+}
+
+export function nameProblem(user: string): string | undefined {
+  return [...user].length > MAX_NAME_LENGTH
+    ? `the database holds names of up to ${MAX_NAME_LENGTH} characters`
+    : undefined
+}
+
+/** Held while counting and inserting, so that racing registrations cannot pass the limit together. */
+export function userLimitLock(host: Host): string | undefined {
+  return Number.isFinite(host.settings.maxUsers) ? `the accounts of ${host.domain}` : undefined
+}
+
+export async function roomForUsers(database: Database, { domain, settings }: Host): Promise<number> {
+  return settings.maxUsers - (Number.isFinite(settings.maxUsers) ? await countUsers(database, domain) : 0)
+}
+
+export async function registerUser(
+  database: Database,
+  host: Host,
+  user: string,
+  password: string,
+): Promise<void> {
+  const jid = { user, domain: host.domain }
+  const problem = passwordProblem(password, host.settings.password) ?? nameProblem(user)
+  if (problem) throw cannotRegister(jid, problem)
+  await refuseIfTaken(database, jid)
+
+  const stored = await protectPassword(password, host.settings.password)
+  try {
+    await database.transaction(async (transaction) => {
+      if ((await roomForUsers(transaction, host)) < 1) {
+        throw new CtlError(
+          'limit_per_domain_exceeded',
+          `${host.domain} has reached its limit of ${host.settings.maxUsers} users (auth.max_users_per_domain).`,
+          { jid: formatBareJid(jid) },
+        )
+      }
+      await insertUsers(transaction, [{ username: user, server: host.domain, ...stored }])
+    }, userLimitLock(host))
+  } catch (error) {
+    // Another process may have registered the name while we were hashing.
+    if (['duplicate_key', 'limit_per_domain_exceeded'].includes(codeOf(error) ?? ''))
+      await refuseIfTaken(database, jid)
+    throw error
+  }
+}
+
+async function refuseIfTaken(database: Database, jid: BareJid): Promise<void> {
+  const row = await findRowWithKey(database, jid)
+  if (!row) return
+  const name = formatBareJid(jid)
+  const message = belongsTo(row, jid)
+    ? `User ${name} is already registered.`
+    : `Cannot register ${name}: this database ignores accents, and takes it for ${row.username}@${row.server}.`
+  throw new CtlError('exists', message, { jid: name })
+}

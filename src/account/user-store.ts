@@ -1,0 +1,70 @@
+import { sql } from 'kysely'
+import type { Database } from '../db/database'
+import type { BareJid } from '../xmpp/jid'
+import type { StoredPassword } from '../xmpp/passwords'
+
+export interface UserRow extends StoredPassword {
+  username: string
+  server: string
+}
+
+/** The row that holds this name's key. On MySQL, which ignores accents, it may be another user's. */
+export async function findRowWithKey(
+  database: Database,
+  { user, domain }: BareJid,
+): Promise<UserRow | undefined> {
+  const [row] = await database.rows(
+    sql<UserRow>`SELECT username, server, password, pass_details FROM users WHERE server = ${domain} AND username = ${user}`,
+  )
+  return row
+}
+
+export function belongsTo(row: UserRow, { user, domain }: BareJid): boolean {
+  const same = (stored: string, name: string) => stored === name || stored.toLowerCase() === name
+  return same(row.username, user) && same(row.server, domain)
+}
+
+export async function findUser(database: Database, jid: BareJid): Promise<UserRow | undefined> {
+  const row = await findRowWithKey(database, jid)
+  return row && belongsTo(row, jid) ? row : undefined
+}
+
+export async function insertUsers(database: Database, rows: UserRow[]): Promise<void> {
+  await database.query.insertInto('users').values(rows).execute()
+}
+
+export async function updatePassword(
+  database: Database,
+  row: UserRow,
+  password: StoredPassword,
+): Promise<boolean> {
+  const { numUpdatedRows } = await database.query
+    .updateTable('users')
+    .set(password)
+    .where('server', '=', row.server)
+    .where('username', '=', row.username)
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows > 0n
+}
+
+export async function countUsers(database: Database, domain: string): Promise<number> {
+  const inDomain = await database.matching('users', { server: domain })
+  return Number(await database.value(sql`(SELECT count(*) FROM users WHERE ${inDomain})`))
+}
+
+/** In byte order, as MongooseIM lists them, whatever the database's collation. */
+export async function listUserNames(
+  database: Database,
+  domain: string,
+  page: { limit?: number; index?: number },
+): Promise<string[]> {
+  const rows = await database.query
+    .selectFrom('users')
+    .select('username')
+    .where(await database.matching('users', { server: domain }))
+    .orderBy(database.engine.asBytes('username'))
+    .limit(page.limit ?? Number.MAX_SAFE_INTEGER)
+    .offset(page.index ?? 0)
+    .execute()
+  return rows.map(({ username }) => username)
+}

@@ -1,0 +1,48 @@
+import { type HttpResponse, sendRequest } from '../net/http-client'
+import type { TlsSettings } from '../net/tls'
+import { basicAuthorization, type Credentials } from '../support/credentials'
+import { CtlError } from '../support/errors'
+import type { Transport } from './client'
+
+export interface Endpoint {
+  url: URL
+  credentials?: Credentials
+  tls?: TlsSettings
+  headers?: Record<string, string>
+  timeoutMs: number
+  signal?: AbortSignal
+}
+
+export function httpTransport(endpoint: Endpoint): Transport {
+  const { url, credentials, tls, timeoutMs, signal } = endpoint
+  const headers = {
+    // Exactly these two values: a node refuses a charset, and the newer GraphQL media type.
+    'content-type': 'application/json',
+    accept: 'application/json',
+    ...(credentials && { authorization: basicAuthorization(credentials) }),
+    ...endpoint.headers,
+  }
+  return async (body) => {
+    const response = await sendRequest({ url, method: 'POST', headers, body, timeoutMs, tls, signal })
+    const text = response.body.toString()
+    // By content, because a node sends its refusal of a login without a content type.
+    if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"'))) return text
+    throw notAnApi(url, response)
+  }
+}
+
+function notAnApi(url: URL, { status, headers, body }: HttpResponse): CtlError {
+  const isPage = /html/.test(headers['content-type'] ?? '') || /^\s*</.test(body.toString('utf8', 0, 100))
+  const answered = `${url.origin}${url.pathname} answered ${status}${isPage ? ' with an HTML page' : ''}`
+  if ([502, 503, 504].includes(status)) {
+    return new CtlError('endpoint_unreachable', `${answered}: a proxy could not reach the server behind it.`)
+  }
+  if (status === 401 || status === 403)
+    return new CtlError('wrong_credentials', `${answered}: access was refused.`)
+  const advice = headers.location
+    ? `It redirects to ${headers.location.split('?')[0]}; use that URL if you trust it.`
+    : status === 400 && body.length === 0
+      ? "A node does that when the host name is not its handler's `host`, usually localhost."
+      : 'Check the port and the path, usually /api/graphql.'
+  return new CtlError('not_graphql', `${answered}, not with GraphQL. ${advice}`, { status })
+}

@@ -1,0 +1,52 @@
+import type { Call } from '../deployment/call'
+import type { Deployment } from '../deployment/deployment'
+import type { CETSSystemInfo, CETSTableInfo } from '../generated/types'
+import { firstAnswer } from '../nodes/admin-api'
+import { type Discovery, discoverNodes } from '../nodes/discovery'
+import { CtlError } from '../support/errors'
+
+export async function discoverCluster(deployment: Deployment): Promise<Discovery> {
+  const { config } = deployment
+  if (config && !config.cets) {
+    throw new CtlError(
+      'deps_not_loaded',
+      `${config.path} has no [internal_databases.cets], so CETS is not in use.`,
+      {
+        not_loaded_databases: ['cets'],
+      },
+    )
+  }
+  const discovery = await discoverNodes(deployment)
+  if (discovery.failure && discovery.nodes.length === 0) throw discovery.failure
+  return discovery
+}
+
+export async function clusterSystemInfo({ deployment, warn }: Call): Promise<CETSSystemInfo> {
+  const { nodes, failure } = await discoverCluster(deployment)
+  if (failure) warn(`Only the nodes of --nodeUrl were asked. ${failure.message}`)
+  const first = await firstAnswer(deployment, nodes, (client) => client.call('cets.systemInfo', {}))
+  if (first.node) return first.answer
+  warn(first.silence)
+  const names = nodes.map(({ name }) => name)
+  return {
+    availableNodes: [],
+    unavailableNodes: names,
+    joinedNodes: [],
+    discoveredNodes: names,
+    discoveryWorks: !failure,
+    remoteNodesWithoutDisco: null,
+    remoteNodesWithUnknownTables: null,
+    remoteUnknownTables: null,
+    remoteNodesWithMissingTables: null,
+    remoteMissingTables: null,
+    conflictNodes: null,
+    conflictTables: null,
+  }
+}
+
+export async function clusterTableInfo({ deployment }: Call): Promise<(CETSTableInfo | null)[]> {
+  const { nodes } = await discoverCluster(deployment)
+  const first = await firstAnswer(deployment, nodes, (client) => client.call('cets.tableInfo', {}))
+  if (first.node) return first.answer
+  throw new CtlError('endpoint_unreachable', `Only a running node knows its tables. ${first.silence}`)
+}

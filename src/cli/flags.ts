@@ -1,0 +1,64 @@
+import { Flags } from '@oclif/core'
+import { UsageError } from '../support/errors'
+import { outputFormats } from './output/printer'
+
+export const integerFlag = Flags.custom<number, { min?: number; max?: number }>({
+  helpValue: 'NUMBER',
+  async parse(text, _context, { name, min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER }) {
+    if (!/^[+-]?\d+$/.test(text)) throw new UsageError(`--${name} must be a whole number.`)
+    if (Number(text) < min) throw new UsageError(`--${name} must be ${min} or more.`)
+    if (Number(text) > max) throw new UsageError(`--${name} must be ${max} or less.`)
+    return Number(text)
+  },
+})
+
+/** An empty value is usually a shell variable that was not set, and must not select a default. */
+export const textFlag = Flags.custom<string>({
+  async parse(text, _context, { name }) {
+    if (text === '') throw new UsageError(`--${name} is empty.`)
+    return text
+  },
+})
+
+export const jsonFlag = Flags.custom<unknown>({
+  helpValue: 'JSON',
+  async parse(text, _context, { name }) {
+    try {
+      return JSON.parse(text)
+    } catch {
+      throw new UsageError(`--${name} is not valid JSON.`)
+    }
+  },
+})
+
+const helpGroup = 'GLOBAL'
+
+/** The targets that put the control plane in this process. */
+export const deploymentFlags = {
+  config: textFlag({ helpGroup, helpValue: 'FILE', summary: 'The mongooseim.toml to work on (CTL_CONFIG).' }),
+  database: textFlag({
+    helpGroup,
+    helpValue: 'URL',
+    summary: 'A postgres://, mysql:// or sqlite: database (CTL_DATABASE).',
+  }),
+  nodeUrl: textFlag({
+    helpGroup,
+    helpValue: 'NAME=URL',
+    multiple: true,
+    summary: "Where a node's admin API is reached.",
+  }),
+}
+
+export const globalFlags = {
+  ...deploymentFlags,
+  endpoint: textFlag({
+    helpGroup,
+    helpValue: 'URL',
+    summary: 'The API of `ctl serve` or of a node (CTL_ENDPOINT). The login is CTL_AUTH=user:password.',
+  }),
+  output: Flags.option({ options: outputFormats })({
+    helpGroup,
+    helpValue: 'FORMAT',
+    summary: 'json, table, plain or csv. The default is table on a terminal, else json.',
+  }),
+}

@@ -1,0 +1,55 @@
+import type { ApiClient, Transport } from '../api/client'
+import { type OutputFormat, Printer } from './output/printer'
+import { tell } from './output/streams'
+import { chooseTarget, type Target, type TargetFlags } from './target'
+
+export interface GlobalFlags extends TargetFlags {
+  output?: OutputFormat
+}
+
+/** What a command works with. The target is opened when it is first used. */
+export class Session {
+  readonly print: Printer
+  private client?: Promise<ApiClient>
+  private closeTarget?: () => Promise<void>
+  private readonly warned = new Set<string>()
+
+  constructor(
+    readonly globals: GlobalFlags,
+    readonly home: string,
+  ) {
+    this.print = new Printer(globals.output)
+  }
+
+  get target(): Target {
+    return chooseTarget(this.globals, this.home)
+  }
+
+  api(): Promise<ApiClient> {
+    this.client ??= this.connect()
+    return this.client
+  }
+
+  /** Each step of a long job may repeat a warning; the user hears it once. */
+  warn(message: string): void {
+    if (!this.warned.has(message)) tell(`Warning: ${message}`)
+    this.warned.add(message)
+  }
+
+  async close(): Promise<void> {
+    await this.closeTarget?.()
+  }
+
+  private async connect(): Promise<ApiClient> {
+    const { ApiClient } = await import('../api/client')
+    return new ApiClient(await this.openTransport(), (warning) => this.warn(warning))
+  }
+
+  private async openTransport(): Promise<Transport> {
+    const { target } = this
+    if ('endpoint' in target) return (await import('../api/http-transport')).httpTransport(target.endpoint)
+    const { transport, close } = await (await import('./in-process')).openInProcess(target.deployment)
+    this.closeTarget = close
+    return transport
+  }
+}

@@ -1,0 +1,66 @@
+import type * as z from 'zod'
+import { flag, listOf, name, oneOf, port, section, tableOf, text } from '../values'
+
+export const tlsSection = section(
+  {
+    required: flag.default(false),
+    verify_mode: oneOf('peer', 'selfsigned_peer', 'none').default('peer'),
+    cacertfile: name.optional(),
+    certfile: name.optional(),
+    keyfile: name.optional(),
+    password: text.optional(),
+    server_name_indication: section({ enabled: flag.default(true), host: name.optional() }).optional(),
+  },
+  ['crl_files', 'dhfile'],
+)
+
+const rdbmsPool = section({
+  scope: oneOf('global', 'host_type', 'host', 'single_host', 'single_host_type').default('global'),
+  host: name.optional(),
+  host_type: name.optional(),
+  connection: section({
+    driver: oneOf('pgsql', 'mysql', 'cockroachdb', 'odbc'),
+    host: name.optional(),
+    port: port.optional(),
+    database: name.optional(),
+    username: name.optional(),
+    password: text.optional(),
+    tls: tlsSection.optional(),
+  }).superRefine((connection, context) => {
+    for (const key of connection.driver === 'odbc' ? [] : (['host', 'database', 'username'] as const)) {
+      if (connection[key] === undefined)
+        context.addIssue({ code: 'custom', path: [key], message: 'a string' })
+    }
+  }),
+})
+
+export const poolsSection = section({ rdbms: tableOf(rdbmsPool).optional() }, ['redis', 'ldap'])
+
+const graphqlHandler = section({
+  host: name.default('_'),
+  path: name.default('/api/graphql'),
+  schema_endpoint: oneOf('admin', 'domain_admin', 'user'),
+  username: text.optional(),
+  password: text.optional(),
+})
+
+const httpListener = section({
+  port,
+  ip_address: name.optional(),
+  tls: tlsSection.optional(),
+  handlers: section({ mongoose_graphql_handler: listOf(graphqlHandler).default([]) }).optional(),
+})
+
+export const listenSection = section({ http: listOf(httpListener).default([]) })
+
+export const cetsSection = section({
+  backend: oneOf('rdbms', 'file').default('rdbms'),
+  cluster_name: name.default('mongooseim'),
+  node_list_file: name.optional(),
+}).refine((cets) => cets.backend !== 'file' || cets.node_list_file, {
+  path: ['node_list_file'],
+  error: 'the path of a file, since the backend is "file"',
+})
+
+export type TlsSection = z.output<typeof tlsSection>
+export type RdbmsPool = z.output<typeof rdbmsPool>

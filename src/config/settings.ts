@@ -1,0 +1,57 @@
+import type { ServerAddress } from '../db/address'
+import type { TlsSettings } from '../net/tls'
+import type { Credentials } from '../support/credentials'
+import type { ModulesSection } from './sections/modules'
+
+export type HashName = 'sha' | 'sha224' | 'sha256' | 'sha384' | 'sha512'
+
+export interface PasswordPolicy {
+  format: 'scram' | 'plain'
+  hashes: HashName[]
+  iterations: number
+}
+
+/** `odbc` is a pool that ctl cannot connect to. */
+export type Pool = ServerAddress | 'odbc'
+
+/** What holds for one host type, once its `host_config` is applied. */
+export interface HostSettings {
+  authMethods: string[]
+  maxUsers: number
+  password: PasswordPolicy
+  modules: ModulesSection
+  pool?: Pool
+}
+
+export interface AdminApi {
+  port: number
+  path: string
+  /** The address that the listener is bound to, if it is one in particular. */
+  address?: string
+  /** The only Host header that the handler answers. */
+  hostHeader?: string
+  credentials?: Credentials
+  tls?: TlsSettings
+}
+
+export interface Config {
+  path: string
+  /** Static domains. Each is a host type too. */
+  hosts: string[]
+  /** The host types of dynamic domains. */
+  hostTypes: string[]
+  settings: Map<string, HostSettings>
+  /** The pool for domains and cluster discovery. */
+  globalPool?: Pool
+  hasDomainService: boolean
+  cets?: { clusterName: string; nodeListFile?: string }
+  adminApi?: AdminApi
+}
+
+/** MongooseIM's defaults, which also hold when there is no config file. */
+export const defaultSettings: HostSettings = {
+  authMethods: ['rdbms'],
+  maxUsers: Number.POSITIVE_INFINITY,
+  password: { format: 'scram', hashes: ['sha', 'sha224', 'sha256', 'sha384', 'sha512'], iterations: 10_000 },
+  modules: {},
+}

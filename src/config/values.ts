@@ -1,0 +1,72 @@
+// The kinds of value in mongooseim.toml. Each error text completes "expected ...".
+import * as z from 'zod'
+import { closestWord, didYouMean } from '../support/words'
+import { nameprep } from '../xmpp/stringprep'
+
+export function value<Value>(expected: string, accepts: (input: unknown) => boolean): z.ZodType<Value> {
+  return z.custom<Value>(accepts, { error: expected })
+}
+
+export function isPositiveInteger(input: unknown): input is number {
+  return Number.isSafeInteger(input) && (input as number) > 0
+}
+
+export const text = value<string>('a string', (input) => typeof input === 'string')
+export const name = value<string>(
+  'a string that is not empty',
+  (input) => typeof input === 'string' && !!input,
+)
+export const flag = value<boolean>('true or false', (input) => typeof input === 'boolean')
+export const positiveInteger = value<number>('a positive integer', isPositiveInteger)
+export const port = value<number>('a port number', (input) => isPositiveInteger(input) && input < 65536)
+
+export const limit = value<number | 'infinity'>(
+  'a positive integer or "infinity"',
+  (input) => input === 'infinity' || isPositiveInteger(input),
+).transform((input) => (input === 'infinity' ? Number.POSITIVE_INFINITY : input))
+
+function isDomain(input: unknown): boolean {
+  return typeof input === 'string' && /^[^\s/@]+$/.test(input) && nameprep(input) !== undefined
+}
+
+export const domain = value<string>('a domain name, such as "example.com"', isDomain).transform(
+  (input) => nameprep(input) ?? input,
+)
+
+export const subdomainPattern = value<string>(
+  'a domain name, such as "muc.@HOST@", not a URL',
+  (input) => typeof input === 'string' && isDomain(input.replace(/@HOST@$/, 'host')),
+)
+
+export function oneOf<const Option extends string>(...options: Option[]): z.ZodType<Option> {
+  const expected = `one of ${options.map((option) => `"${option}"`).join(', ')}.`
+  return z.custom<Option>((input) => options.includes(input as Option), {
+    error: ({ input }) => expected + (typeof input === 'string' ? didYouMean(input, options) : ''),
+  })
+}
+
+export function listOf<Item extends z.ZodType>(item: Item): z.ZodArray<Item> {
+  return z.array(item, { error: 'a list' })
+}
+
+export function tableOf<Item extends z.ZodType>(item: Item): z.ZodRecord<z.ZodString, Item> {
+  return z.record(z.string(), item, { error: 'a table' })
+}
+
+/**
+ * A table with these options, and with `unused` ones that we do not read. An unknown option is ignored,
+ * since newer servers add some, unless it looks like a misspelling: that would silently lose a setting.
+ */
+export function section<Shape extends z.ZodRawShape>(shape: Shape, unused: string[] = []) {
+  const known = [...Object.keys(shape), ...unused]
+  return z.looseObject(shape, { error: 'a table' }).superRefine(
+    (table, context) => {
+      for (const key of Object.keys(table)) {
+        const meant = known.includes(key) ? undefined : closestWord(key, known)
+        if (meant) context.addIssue({ code: 'custom', path: [key], message: '', params: { meant } })
+      }
+    },
+    // Also beside other mistakes, because a misspelling is the usual reason for a missing option.
+    { when: ({ value: table }) => typeof table === 'object' && table !== null },
+  )
+}

@@ -1,0 +1,42 @@
+import type { DialectAdapter, Kysely, QueryCompiler, QueryResult, RawBuilder } from 'kysely'
+import type { Tables } from './tables'
+
+export interface Connection {
+  query(text: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
+  /** A broken connection is closed instead of being used again. */
+  release(broken: boolean): void
+}
+
+export type FailureKind =
+  'unreachable' | 'login' | 'noDatabase' | 'noTable' | 'noColumn' | 'duplicate' | 'conflict' | 'forbidden'
+
+export interface CatalogRow {
+  table_name: string
+  column_name: string
+  nullable: number
+  charset: string | null
+}
+
+/** All that differs between PostgreSQL, MySQL and SQLite. */
+export interface Engine {
+  connect(): Promise<Connection>
+  close(): Promise<void>
+  classify(error: unknown): FailureKind | undefined
+  adapter: DialectAdapter
+  createCompiler(): QueryCompiler
+  begin: string
+  /** Runs `work` in a transaction, while no other ctl process holds the lock of that name. */
+  lockedTransaction<Result>(
+    query: Kysely<Tables>,
+    lock: string,
+    work: (transaction: Kysely<Tables>) => Promise<Result>,
+  ): Promise<Result>
+  catalog: RawBuilder<CatalogRow>
+  version: RawBuilder<string>
+  nowInSeconds: RawBuilder<number>
+  /** The column's text as its UTF-8 bytes compare, whatever its collation. */
+  asBytes(column: string): RawBuilder<unknown>
+}
+
+export const CONNECT_TIMEOUT_MS = 5000
+export const POOL_SIZE = 10

@@ -1,0 +1,30 @@
+import type { ArgumentsOf, OperationName, ResultOf } from '../api/operations'
+import type { Deployment } from './deployment'
+
+export type Caller =
+  /** The user of the in-process CLI, who holds the database's credentials anyway. */
+  { role: 'local' } | { role: 'admin'; name: string } | { role: 'anonymous' }
+
+/** What a resolver knows about the request that it serves. */
+export interface Call {
+  deployment: Deployment
+  caller: Caller
+  /** Present when `ctl serve` is answering. */
+  server?: {
+    nodeName: string
+    /** Where the caller reaches this server. */
+    origin: string
+  }
+  /** Reaches the user on stderr, or in the response's `extensions.warnings`. */
+  warn(message: string): void
+}
+
+export type Resolver<Name extends OperationName> = (
+  args: ArgumentsOf<Name>,
+  call: Call,
+) => ResultOf<Name> | Promise<ResultOf<Name>>
+
+/** The resolvers of one topic. The type checker holds them to the schema. */
+export type Resolvers<Topic extends string> = {
+  [Name in OperationName as Name extends `${Topic}.${infer Command}` ? Command : never]: Resolver<Name>
+}

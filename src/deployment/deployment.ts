@@ -1,0 +1,63 @@
+import { join } from 'node:path'
+import type { Config } from '../config/settings'
+import { type DatabaseAddress, parseDatabaseUrl } from '../db/address'
+import { Database } from '../db/database'
+import { CtlError } from '../support/errors'
+
+export interface DeploymentOptions {
+  home: string
+  configPath?: string
+  databaseUrl?: string
+  /** Node name to the URL of its admin API. */
+  nodeUrls: Map<string, URL>
+}
+
+/** The databases and settings that a control plane works on. */
+export class Deployment {
+  private readonly databases = new Map<string, Promise<Database>>()
+
+  private constructor(
+    readonly home: string,
+    readonly config: Config | undefined,
+    /** From `--database`. It stands in for every pool of the config. */
+    readonly databaseOverride: DatabaseAddress | undefined,
+    readonly nodeUrls: Map<string, URL>,
+  ) {}
+
+  static async open({ home, configPath, databaseUrl, nodeUrls }: DeploymentOptions): Promise<Deployment> {
+    const config = configPath ? (await import('../config/load-config')).loadConfig(configPath) : undefined
+    return new Deployment(home, config, databaseUrl ? parseDatabaseUrl(databaseUrl) : undefined, nodeUrls)
+  }
+
+  /** Where a host type keeps its data. Without one: where domains and cluster discovery are kept. */
+  addressOf(hostType?: string): DatabaseAddress {
+    const { config } = this
+    if (this.databaseOverride) return this.databaseOverride
+    if (!config) return { kind: 'sqlite', path: join(this.home, 'ctl.db'), create: 'tables' }
+    const pool = hostType === undefined ? config.globalPool : config.settings.get(hostType)?.pool
+    if (pool === 'odbc') {
+      throw new CtlError(
+        'unsupported_database',
+        `${config.path} uses the odbc driver, which ctl does not support.`,
+      )
+    }
+    if (pool) return pool
+    const scope = hostType === undefined ? '' : ` for ${hostType}`
+    throw new CtlError(
+      'no_database',
+      `${config.path} has no [outgoing_pools.rdbms.default]${scope}. Add that pool, or give --database URL.`,
+    )
+  }
+
+  async database(hostType?: string): Promise<Database> {
+    const address = this.addressOf(hostType)
+    const key = JSON.stringify(address)
+    const database = this.databases.get(key) ?? Database.open(address)
+    this.databases.set(key, database)
+    return database
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.databases.values()].map(async (database) => (await database).close()))
+  }
+}

@@ -1,0 +1,73 @@
+import type { Config } from '../config/settings'
+import type { Database } from '../db/database'
+import type { Deployment } from '../deployment/deployment'
+import { CtlError } from '../support/errors'
+import { readTextFile } from '../support/text-encoding'
+import { byCodePoint } from '../support/words'
+
+export interface DiscoveredNode {
+  name: string
+  /** Empty when the host part of the name is the address. */
+  address: string
+}
+
+export interface Discovery {
+  nodes: DiscoveredNode[]
+  /** Why the list could not be read. The nodes are then only those of `--nodeUrl`. */
+  failure?: CtlError
+}
+
+/** Nodes delete older rows, but only while one is running. */
+export const ROW_LIFETIME_SECONDS = 3600
+
+export interface DiscoveryRow extends DiscoveredNode {
+  cluster: string
+  number: number
+  ageSeconds: number
+}
+
+export async function readDiscoveryRows(database: Database): Promise<DiscoveryRow[]> {
+  const rows = await database.query
+    .selectFrom('discovery_nodes')
+    .selectAll()
+    .select(database.engine.nowInSeconds.as('now'))
+    .execute()
+  return rows.map((row) => ({
+    name: row.node_name,
+    address: row.address,
+    cluster: row.cluster_name,
+    number: Number(row.node_num),
+    ageSeconds: Number(row.now) - Number(row.updated_timestamp),
+  }))
+}
+
+/** The nodes that the config's discovery backend lists, and those named with `--nodeUrl`. */
+export async function discoverNodes(deployment: Deployment): Promise<Discovery> {
+  const named = [...deployment.nodeUrls.keys()].map((name) => ({ name, address: '' }))
+  const cets = deployment.config?.cets
+  try {
+    const nodes = [...named, ...(cets ? await listedNodes(deployment, cets) : [])]
+    const distinct = [...new Map(nodes.map((node) => [node.name, node])).values()]
+    return { nodes: distinct.sort((a, b) => byCodePoint(a.name, b.name)) }
+  } catch (failure) {
+    if (!(failure instanceof CtlError)) throw failure
+    return { nodes: named, failure }
+  }
+}
+
+async function listedNodes(
+  deployment: Deployment,
+  cets: NonNullable<Config['cets']>,
+): Promise<DiscoveredNode[]> {
+  if (cets.nodeListFile) {
+    const names = readTextFile(cets.nodeListFile).split(/[\s,]+/)
+    return names.filter((name) => name.includes('@')).map((name) => ({ name, address: '' }))
+  }
+  // The stored name ends in the version of CETS, as in mongooseim-0.3.
+  const rows = (await readDiscoveryRows(await deployment.database())).filter(
+    ({ cluster }) => cluster.replace(/-\d+\.\d+$/, '') === cets.clusterName,
+  )
+  const current = rows.filter(({ ageSeconds }) => ageSeconds <= ROW_LIFETIME_SECONDS)
+  // When every row has expired the whole cluster is down, and these are the nodes that are missed.
+  return current.length > 0 ? current : rows
+}

@@ -1,0 +1,29 @@
+import type { OperationName } from '../api/operations'
+import type { Call, Resolver, Resolvers } from '../deployment/call'
+
+type TopicOf<Name> = Name extends `${infer Topic}.${string}` ? Topic : never
+
+/** A topic is loaded when it is first called, so that a command pays only for what it uses. */
+const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Resolvers<Topic> }> } = {
+  account: () => import('../account/resolvers'),
+  cets: () => import('../cets/resolvers'),
+  database: () => import('../database/resolvers'),
+  httpUpload: () => import('../upload/resolvers'),
+}
+
+const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: Resolver<Name> } = {
+  checkAuth: (_args, { caller }) => ({
+    authStatus: caller.role === 'anonymous' ? 'UNAUTHORIZED' : 'AUTHORIZED',
+    authType: caller.role === 'admin' ? 'ADMIN' : null,
+    domain: null,
+  }),
+  status: async (_args, { deployment }) => (await import('../database/status')).statusOf(deployment),
+}
+
+export type AnyResolver = (args: object, call: Call) => unknown
+
+export async function loadResolver(name: string): Promise<AnyResolver> {
+  const [topic = '', command] = name.split('.')
+  if (command === undefined) return Reflect.get(rootResolvers, topic)
+  return Reflect.get((await topics[topic as keyof typeof topics]()).resolvers, command)
+}

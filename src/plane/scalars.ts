@@ -1,0 +1,30 @@
+import { CtlError } from '../support/errors'
+import { formatJid, parseJid, prepareDomain, prepareUser } from '../xmpp/jid'
+
+function refuse(problem: string): never {
+  throw new CtlError('input_coercion', problem)
+}
+
+function text(value: unknown): string {
+  return typeof value === 'string' ? value : refuse('A string was expected.')
+}
+
+function integerFrom(minimum: number): (value: unknown) => number {
+  return (value) =>
+    Number.isSafeInteger(value) && (value as number) >= minimum
+      ? (value as number)
+      : refuse(`A whole number of ${minimum} or more was expected.`)
+}
+
+/** Each checks an input and gives its normal form. No message quotes the input, which may be a secret. */
+export const scalarParsers: Record<string, (value: unknown) => unknown> = {
+  DomainName: (value) => prepareDomain(text(value)),
+  UserName: (value) => prepareUser(text(value)),
+  JID(value) {
+    const jid = parseJid(text(value))
+    return jid.user ? formatJid(jid) : refuse('The JID has no user part. Write it as user@domain.')
+  },
+  NonEmptyString: (value) => text(value) || refuse('It must not be empty.'),
+  PosInt: integerFrom(1),
+  NonNegInt: integerFrom(0),
+}

@@ -1,0 +1,70 @@
+import {
+  buildSchema,
+  GraphQLError,
+  type GraphQLScalarType,
+  type GraphQLSchema,
+  valueFromASTUntyped,
+} from 'graphql'
+import { isTopic, type OperationField, operationFields } from '../api/read-operations'
+import type { Call } from '../deployment/call'
+import { sdl } from '../generated/sdl'
+import { messageOf } from '../support/errors'
+import { type AnyResolver, loadResolver } from './resolvers'
+import { scalarParsers } from './scalars'
+
+export interface ExecutionContext {
+  call: Call
+  /** Settles when the request's earlier mutations have. */
+  previousMutation?: Promise<unknown>
+}
+
+/** Wraps every command: the place for what is common to all of them. */
+export type Interceptor = (
+  operation: OperationField,
+  args: Record<string, unknown>,
+  call: Call,
+  proceed: () => Promise<unknown>,
+) => Promise<unknown>
+
+export function createSchema(intercept: Interceptor): GraphQLSchema {
+  // A test validates the SDL, so that every start need not.
+  const schema = buildSchema(sdl, { assumeValid: true, noLocation: true })
+  for (const [name, parse] of Object.entries(scalarParsers)) {
+    defineScalar(schema.getType(name) as GraphQLScalarType, parse)
+  }
+  for (const root of [schema.getQueryType(), schema.getMutationType()]) {
+    for (const topic of Object.values(root?.getFields() ?? {}).filter(isTopic)) topic.resolve = () => ({})
+  }
+  for (const operation of operationFields(schema)) attachResolver(operation, intercept)
+  return schema
+}
+
+function defineScalar(scalar: GraphQLScalarType, parse: (value: unknown) => unknown): void {
+  scalar.parseValue = parse
+  scalar.parseLiteral = (node, variables) => {
+    try {
+      return parse(valueFromASTUntyped(node, variables))
+    } catch (error) {
+      // graphql would quote the value in its own wrapping of any other error.
+      throw new GraphQLError(messageOf(error), { nodes: node, originalError: error as Error })
+    }
+  }
+}
+
+function attachResolver(operation: OperationField, intercept: Interceptor): void {
+  let resolver: AnyResolver | undefined
+  operation.field.resolve = (_parent, given: Record<string, unknown>, untypedContext) => {
+    const context = untypedContext as ExecutionContext
+    // To a resolver, an argument that is null was not given.
+    const args = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null))
+    const run = () =>
+      intercept(operation, args, context.call, async () => {
+        resolver ??= await loadResolver(operation.name)
+        return resolver(args, context.call)
+      })
+    if (operation.kind === 'query') return run()
+    // GraphQL orders only the root fields of a mutation, and our commands sit one level below.
+    context.previousMutation = context.previousMutation?.then(run, run) ?? run()
+    return context.previousMutation
+  }
+}

@@ -1,0 +1,61 @@
+import type { IncomingMessage } from 'node:http'
+import type { ApiRequest } from '../plane/control-plane'
+import { RequestRefused } from '../plane/request-errors'
+
+export const MAX_BODY_BYTES = 32 * 2 ** 20
+/** Enough for introspection and checkAuth, which are all that a caller without a login may ask. */
+export const MAX_ANONYMOUS_BODY_BYTES = 16 * 2 ** 10
+
+export async function readApiRequest(
+  request: IncomingMessage,
+  search: string,
+  maxBytes: number,
+): Promise<ApiRequest> {
+  if (request.method === 'GET') {
+    return { ...toApiRequest(Object.fromEntries(new URLSearchParams(search))), readOnly: true }
+  }
+  if (!/^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/i.test(request.headers['content-type'] ?? '')) {
+    throw RequestRefused.because(415, 'unsupported_media_type', 'The content type must be application/json.')
+  }
+  const body = await readBody(request, maxBytes)
+  return toApiRequest(parseObject(body, 'invalid_json_body', 'The request body is not a JSON object.'))
+}
+
+function readBody(request: IncomingMessage, maxBytes: number): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const refuse = () =>
+      reject(RequestRefused.because(413, 'body_too_large', `The request is over ${maxBytes} bytes.`))
+    if (Number(request.headers['content-length']) > maxBytes) return refuse()
+    const chunks: Buffer[] = []
+    let size = 0
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length
+      if (size > maxBytes) refuse()
+      else chunks.push(chunk)
+    })
+    request.on('end', () => resolve(Buffer.concat(chunks).toString()))
+    request.on('error', () =>
+      reject(RequestRefused.because(400, 'request_error', 'The request was cut off.')),
+    )
+  })
+}
+
+function parseObject(input: unknown, code: string, message: string): Record<string, unknown> {
+  try {
+    const value = typeof input === 'string' ? JSON.parse(input) : input
+    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value
+  } catch {
+    // Refused below, without the parser's message, which quotes the input.
+  }
+  throw RequestRefused.because(400, code, message)
+}
+
+function toApiRequest({ query, variables, operationName }: Record<string, unknown>): ApiRequest {
+  if (typeof query !== 'string')
+    throw RequestRefused.because(400, 'no_query_supplied', 'The request has no query.')
+  return {
+    query,
+    variables: parseObject(variables || {}, 'variables_invalid_json', 'The variables are not a JSON object.'),
+    operationName: typeof operationName === 'string' && operationName ? operationName : undefined,
+  }
+}

@@ -1,0 +1,84 @@
+import { createHash, createHmac } from 'node:crypto'
+import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner'
+
+export interface Bucket {
+  url: string
+  region: string
+  accessKeyId: string
+  secretAccessKey: string
+}
+
+export interface ObjectRequest {
+  method: 'PUT' | 'DELETE'
+  key: string
+  /** Each is signed, so the request must carry exactly these values. Names are in lower case. */
+  headers: Record<string, string>
+  expiresInSeconds: number
+  signedAt?: Date
+}
+
+/** The longest validity that Signature Version 4 allows. */
+export const MAX_EXPIRY_SECONDS = 7 * 24 * 3600
+
+class Sha256 {
+  private hash: ReturnType<typeof createHash | typeof createHmac>
+
+  constructor(secret?: unknown) {
+    this.hash =
+      secret === undefined ? createHash('sha256') : createHmac('sha256', secret as string | Uint8Array)
+  }
+
+  update(data: unknown): void {
+    this.hash.update(data as string | Uint8Array)
+  }
+
+  async digest(): Promise<Uint8Array> {
+    return this.hash.digest()
+  }
+}
+
+/** RFC 3986, which S3 signs by. encodeURIComponent leaves five more characters alone. */
+function encode(text: string): string {
+  return encodeURIComponent(text).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  )
+}
+
+export function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
+  const url = new URL(bucket.url)
+  url.pathname = `${url.pathname.replace(/\/+$/, '')}/${key.split('/').map(encode).join('/')}`
+  return url
+}
+
+export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
+  const { region, accessKeyId, secretAccessKey } = bucket
+  const url = objectUrl(bucket, request.key)
+  const presigner = new S3RequestPresigner({
+    region: async () => region,
+    credentials: { accessKeyId, secretAccessKey },
+    sha256: Sha256,
+  })
+  const { query = {} } = await presigner.presign(
+    {
+      method: request.method,
+      protocol: url.protocol,
+      hostname: url.hostname,
+      path: url.pathname,
+      // URL drops a default port, as clients do in their Host header.
+      headers: { ...request.headers, host: url.host },
+    },
+    {
+      expiresIn: request.expiresInSeconds,
+      signingDate: request.signedAt,
+      signableHeaders: new Set(['content-type']),
+      // The ACL stays a header, and the payload marker stays out of the URL, as in MongooseIM's.
+      unhoistableHeaders: new Set(['x-amz-acl', 'x-amz-content-sha256']),
+      unsignableHeaders: new Set(['x-amz-content-sha256']),
+    },
+  )
+  const parameters = Object.keys(query)
+    .sort()
+    .map((name) => `${name}=${encode(String(query[name]))}`)
+  return `${url.href}?${parameters.join('&')}`
+}

@@ -1,0 +1,36 @@
+import type { Call } from '../deployment/call'
+import { moduleNotLoaded, requireHost } from '../deployment/hosts'
+import { DEFAULT_ORIGIN, findLocalServer } from '../deployment/local-servers'
+import { CtlError } from '../support/errors'
+import { FileStore } from './file-store'
+import type { UploadSettings } from './slot'
+
+export async function uploadSettings(call: Call, domain: string): Promise<UploadSettings> {
+  const host = await requireHost(call.deployment, domain)
+  if (!call.deployment.config) return builtInSettings(call)
+  const upload = host.settings.modules.mod_http_upload
+  if (!upload) throw moduleNotLoaded(host, 'mod_http_upload')
+  const { bucket_url, region, access_key_id, secret_access_key, add_acl } = upload.s3
+  return {
+    bucket: { url: bucket_url, region, accessKeyId: access_key_id, secretAccessKey: secret_access_key },
+    tokenBytes: upload.token_bytes,
+    addAcl: add_acl,
+    maxFileSize: upload.max_file_size,
+    maxFileSizeSetting: 'mod_http_upload.max_file_size',
+  }
+}
+
+async function builtInSettings({ deployment, server, warn }: Call): Promise<UploadSettings> {
+  const origin = server?.origin ?? (await findLocalServer(deployment.home))
+  if (!origin) warn(`These URLs point at \`ctl serve\`, which is not running. Start it before you upload.`)
+  const maxFileSize = Number(process.env.CTL_MAX_FILE_SIZE || 10 * 2 ** 20)
+  if (!(maxFileSize >= 1))
+    throw new CtlError('invalid_setting', 'CTL_MAX_FILE_SIZE must be a number of bytes.')
+  return {
+    bucket: FileStore.in(deployment.home).bucketAt(origin ?? DEFAULT_ORIGIN),
+    tokenBytes: 32,
+    addAcl: false,
+    maxFileSize,
+    maxFileSizeSetting: 'CTL_MAX_FILE_SIZE',
+  }
+}
