@@ -1,5 +1,6 @@
 // Bundles the CLI, because loading one file is several times faster than loading node_modules.
-import { rmSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 
@@ -8,7 +9,7 @@ const root = fileURLToPath(new URL('..', import.meta.url))
 rmSync(`${root}/dist`, { recursive: true, force: true })
 await build({
   absWorkingDir: root,
-  entryPoints: { ctl: 'src/main.ts' },
+  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/mam/stream/worker.ts' },
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -18,7 +19,18 @@ await build({
   loader: { '.graphql': 'text' },
   // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
   external: ['libsql', 'typescript', 'pg-native'],
+  inject: ['src/api/light-headers.ts'],
+  supported: { 'dynamic-import': false },
   sourcemap: true,
   sourcesContent: false,
   logLevel: 'error',
+})
+
+// esbuild leaves other characters in comments and regular expressions, where an escape means the same.
+const bundle = `${root}/dist/ctl.js`
+const toEscape = (/** @type {string} */ unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
+writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/[\u0080-\uffff]/g, toEscape))
+
+execFileSync(process.execPath, [`${root}/scripts/write-code-cache.mjs`], {
+  stdio: ['ignore', 'ignore', 'pipe'],
 })

@@ -32,6 +32,6 @@ if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'])
 }
 const sources = ['src', 'commands', 'schema', 'scripts'].map(lastChangeIn)
-if (changedAt('dist/ctl.js') < Math.max(changedAt('package-lock.json'), ...sources)) {
+if (changedAt('dist/ctl.js.cache') < Math.max(changedAt('package-lock.json'), ...sources)) {
   run(process.execPath, ['scripts/build.mjs'])
 }

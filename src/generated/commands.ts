@@ -10,6 +10,7 @@ import cets_tableInfo from '../../commands/cets/tableInfo'
 import database_init from '../../commands/database/init'
 import graphql from '../../commands/graphql'
 import httpUpload_getUrl from '../../commands/httpUpload/getUrl'
+import mam_senderJid from '../../commands/mam/senderJid'
 import serve from '../../commands/serve'
 import status from '../../commands/status'
 export const commands = {
@@ -24,6 +25,7 @@ export const commands = {
   'database:init': database_init,
   'graphql': graphql,
   'httpUpload:getUrl': httpUpload_getUrl,
+  'mam:senderJid': mam_senderJid,
   'serve': serve,
   'status': status,
 }

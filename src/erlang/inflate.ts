@@ -1,0 +1,56 @@
+import { constants, createInflate, deflateSync, inflateSync } from 'node:zlib'
+
+/** Gives a buffer that starts with exactly `size` inflated bytes, or undefined. The next call may reuse it. */
+export type Inflater = (input: Buffer, start: number, end: number, size: number) => Buffer | undefined
+
+export const inflateOnce: Inflater = (input, start, end, size) => {
+  try {
+    const chunkSize = Math.max(size + 1, constants.Z_MIN_CHUNK)
+    const output = inflateSync(input.subarray(start, end), { chunkSize, maxOutputLength: size + 1 })
+    return output.length === size ? output : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** The undocumented inside of a zlib stream. */
+interface ZlibInternals {
+  _writeState: Uint32Array
+  _handle: {
+    onerror(): void
+    reset(): void
+    writeSync(flush: number, ...inputThenOutput: [Buffer, number, number, Buffer, number, number]): void
+  }
+}
+
+/** inflateSync spends most of its time on making a stream. This keeps one, and is several times faster. */
+export function reusingInflater(): Inflater {
+  const stream = createInflate() as unknown as ZlibInternals
+  let output = Buffer.allocUnsafe(2 ** 16)
+  let failed = false
+  stream._handle.onerror = () => {
+    failed = true
+  }
+  return (input, start, end, size) => {
+    if (size >= output.length) output = Buffer.allocUnsafe(Math.max(size + 1, output.length * 2))
+    failed = false
+    stream._handle.reset()
+    // With a byte to spare, zlib reaches the checksum, and longer content shows.
+    stream._handle.writeSync(constants.Z_FINISH, input, start, end - start, output, 0, size + 1)
+    return !failed && stream._writeState[0] === 1 ? output : undefined
+  }
+}
+
+/** Trusts the fast way only on a Node where it accepts a good stream and refuses a bad checksum. */
+export function chooseInflater(): Inflater {
+  try {
+    const inflate = reusingInflater()
+    const good = deflateSync('probe')
+    const bad = Buffer.concat([good.subarray(0, -4), Buffer.alloc(4)])
+    const run = (input: Buffer) => inflate(input, 0, input.length, 5)?.toString('latin1', 0, 5)
+    if (run(bad) === undefined && run(good) === 'probe') return inflate
+  } catch {
+    // The internals have changed.
+  }
+  return inflateOnce
+}
