@@ -6,10 +6,25 @@ import { build } from 'esbuild'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 
+/** Large libraries that most commands do not use. Each gets a bundle of its own. */
+const separate = ['mysql2/promise']
+const bundleName = (/** @type {string} */ library) => library.replace(/\W/g, '-')
+const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
+
+/** @type {import('esbuild').Plugin} */
+const requireSeparately = {
+  name: 'require-separately',
+  setup: (builder) =>
+    builder.onResolve({ filter: new RegExp(`^(${separate.join('|')})$`) }, ({ path, kind }) =>
+      kind === 'entry-point' ? undefined : { path: `./${bundleName(path)}.js`, external: true },
+    ),
+}
+
 rmSync(`${root}/dist`, { recursive: true, force: true })
 await build({
   absWorkingDir: root,
-  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/mam/stream/worker.ts' },
+  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/mam/stream/worker.ts', ...separateEntries },
+  plugins: [requireSeparately],
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -21,6 +36,10 @@ await build({
   external: ['libsql', 'typescript', 'pg-native'],
   inject: ['src/api/light-headers.ts'],
   supported: { 'dynamic-import': false },
+  // Start-up time follows the size of the bundle. Names are kept, so stack traces stay readable.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 160,
   sourcemap: true,
   sourcesContent: false,
   logLevel: 'error',

@@ -4,7 +4,7 @@ import { closestWord, didYouMean } from '../support/words'
 import { nameprep } from '../xmpp/stringprep'
 
 export function value<Value>(expected: string, accepts: (input: unknown) => boolean): z.ZodType<Value> {
-  return z.custom<Value>(accepts, { error: expected })
+  return z.custom<Value>(accepts, { error: expected, abort: false })
 }
 
 export function isPositiveInteger(input: unknown): input is number {
@@ -41,6 +41,7 @@ export const subdomainPattern = value<string>(
 export function oneOf<const Option extends string>(...options: Option[]): z.ZodType<Option> {
   const expected = `one of ${options.map((option) => `"${option}"`).join(', ')}.`
   return z.custom<Option>((input) => options.includes(input as Option), {
+    abort: false,
     error: ({ input }) => expected + (typeof input === 'string' ? didYouMean(input, options) : ''),
   })
 }

@@ -1,0 +1,23 @@
+// npm run bench -- [SUITE...] [--peer PATH]
+import { cpus } from 'node:os'
+import { resolve } from 'node:path'
+import { parseArgs } from 'node:util'
+import { cleanUp } from '../test/support/cleanup'
+import type { BenchOptions } from './measure'
+import { stream } from './stream'
+
+const suites: Record<string, (options: BenchOptions) => Promise<void>> = { stream }
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({ options: { peer: { type: 'string' } }, allowPositionals: true })
+  const peer = values.peer && resolve(process.env.INIT_CWD ?? '.', values.peer)
+  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`)
+  for (const name of positionals.length > 0 ? positionals : Object.keys(suites)) {
+    const suite = suites[name]
+    if (!suite) throw new Error(`There is no suite ${name}. Choose from ${Object.keys(suites).join(', ')}.`)
+    console.log(name)
+    await suite({ peer }).finally(cleanUp)
+  }
+}
+
+main()

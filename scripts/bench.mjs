@@ -1,0 +1,3 @@
+import { loadTypeScript } from './load-typescript.mjs'
+
+loadTypeScript('bench/main.ts')

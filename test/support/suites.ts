@@ -1,0 +1,30 @@
+import { describe, inject } from 'vitest'
+import { createDatabase } from './databases'
+import { fixtureText } from './fixtures'
+import { Operator } from './operator'
+
+/** The URL of each shared server, or true for a tool, if it is installed. */
+export const available = { sqlite: 'sqlite', ...inject('available') }
+
+/** Declares one suite for each database. The body gets `newDatabase(version)`. */
+export function onEachDatabase(title, body, kinds = ['sqlite', 'postgres', 'mysql']) {
+  for (const kind of kinds) {
+    describe.skipIf(!available[kind])(`${title} on ${kind}`, () =>
+      body((version) => createDatabase(available[kind], version), kind),
+    )
+  }
+}
+
+export const recordedToml = fixtureText('recorded/mongooseim.toml')
+
+export const minimalToml = '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n'
+
+/** An operator of that config, with its pool pointed at the database. SQLite cannot be a pool. */
+export function operatorOf(database, toml = recordedToml) {
+  const withoutPool = toml
+    .replace(/ *\[outgoing_pools\.rdbms\.default\.connection\][^[]*/, '')
+    .replace(/\[outgoing_pools\.rdbms\.default\][^[]*/, '')
+  return database.kind === 'sqlite'
+    ? new Operator({ CTL_DATABASE: database.url }).configure(withoutPool)
+    : new Operator().configure(`${withoutPool}\n${database.pool()}`)
+}
