@@ -27,9 +27,23 @@ function run(command, args) {
   if (status !== 0) process.exit(status ?? 1)
 }
 
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+// Inside npm's own install the dependencies are there, except when it installs globally from a git URL.
+const needsInstall =
+  process.env.npm_lifecycle_event === 'prepare'
+    ? changedAt('node_modules/esbuild') === 0
+    : changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')
+if (needsInstall) {
   console.error('Installing dependencies...')
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'])
+  const here = ['--global=false', '--location=project', `--prefix=${root}`, '--dry-run=false']
+  run('npm', [
+    'ci',
+    ...here,
+    '--include=dev',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  ])
 }
 const sources = ['src', 'commands', 'schema', 'scripts'].map(lastChangeIn)
 if (changedAt('dist/ctl.js.cache') < Math.max(changedAt('package-lock.json'), ...sources)) {
