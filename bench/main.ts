@@ -3,10 +3,11 @@ import { cpus } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { cleanUp } from '../test/support/cleanup'
+import { accounts } from './accounts'
 import type { BenchOptions } from './measure'
 import { stream } from './stream'
 
-const suites: Record<string, (options: BenchOptions) => Promise<void>> = { stream }
+const suites: Record<string, (options: BenchOptions) => Promise<void>> = { stream, accounts }
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({ options: { peer: { type: 'string' } }, allowPositionals: true })

@@ -19,6 +19,10 @@ export default defineCommand({
   flags: {
     port: integerFlag({ default: 5551, min: 0, max: 65535, summary: 'The port. 0 takes a free one.' }),
     host: textFlag({ default: '127.0.0.1', helpValue: 'ADDRESS', summary: 'The address to listen on.' }),
+    fileDir: textFlag({
+      helpValue: 'DIRECTORY',
+      summary: 'Where API calls may name files on this machine. Without it, none may.',
+    }),
     allowPlainHttp: Flags.boolean({ summary: 'Listen beyond loopback without TLS, as behind a proxy.' }),
   },
   globals: deploymentFlags,

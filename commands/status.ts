@@ -1,5 +1,5 @@
-import { ApiError } from '../src/api/response'
 import { defineCommand } from '../src/cli/define-command'
+import { codeOf } from '../src/support/errors'
 
 export default defineCommand({
   summary: 'Show what ctl is pointed at, and whether it answers.',
@@ -13,7 +13,7 @@ export default defineCommand({
     try {
       await session.print.result('status', await api.call('status', {}))
     } catch (error) {
-      if (!(error instanceof ApiError) || error.code !== 'unknown_field') throw error
+      if (codeOf(error) !== 'needs_control_plane') throw error
       // The endpoint is a MongooseIM node, which has a status of its own.
       const selection = '{ statusCode message version }'
       const spec = { name: 'server.status', kind: 'query', description: '', args: {}, selection } as const

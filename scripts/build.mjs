@@ -7,7 +7,7 @@ import { build } from 'esbuild'
 const root = fileURLToPath(new URL('..', import.meta.url))
 
 /** Large libraries that most commands do not use. Each gets a bundle of its own. */
-const separate = ['mysql2/promise']
+const separate = ['mysql2/promise', 'iconv-lite']
 const bundleName = (/** @type {string} */ library) => library.replace(/\W/g, '-')
 const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
 

@@ -3,11 +3,7 @@ import { fixtureLines } from './support/fixtures'
 import { replay } from './support/recorded-calls'
 import { onEachDatabase, operatorOf } from './support/suites'
 
-const calls = fixtureLines('recorded/cli.jsonl').filter(({ argv }, index) =>
-  index < 67
-    ? !/^(domain|gdpr)$|checkPasswordHash/.test(argv[0] + (argv[1] ?? ''))
-    : /^(httpUpload|cets)/.test(argv[0]) && !argv.join().includes('.test,'),
-)
+const calls = fixtureLines('recorded/cli.jsonl').filter(({ argv }) => argv[0] !== 'stanza')
 
 onEachDatabase('the recorded mongooseimctl calls', (newDatabase) => {
   test('match, in order, from an empty database', { timeout: 400_000 }, async () => {

@@ -1,10 +1,10 @@
 import { Args } from '@oclif/core'
 import { defineCommand } from '../../src/cli/define-command'
-import { readChunks } from '../../src/cli/input-file'
 import { writeOut } from '../../src/cli/output/streams'
 import type { FailureListener } from '../../src/mam/stream/answer-frames'
 import { DEBUG_FILE, openDebugLog } from '../../src/mam/stream/debug-log'
 import { messageOf } from '../../src/support/errors'
+import { readChunks } from '../../src/support/input-file'
 
 export default defineCommand({
   summary: "Answer each archived groupchat message on stdin with its sender's JID.",

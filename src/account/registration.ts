@@ -3,14 +3,14 @@ import type { Database } from '../db/database'
 import { MAX_NAME_LENGTH } from '../db/tables'
 import type { Host } from '../deployment/hosts'
 import { CtlError, codeOf } from '../support/errors'
+import { timestampId } from '../support/time'
+import { belongsTo, countUsers, findRowWithKey, insertUsers } from '../users/user-store'
 import { type BareJid, formatBareJid } from '../xmpp/jid'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
-import { belongsTo, countUsers, findRowWithKey, insertUsers } from './user-store'
 
 /** The time, then random digits, in the shape of MongooseIM's generated names. */
 export function generateUserName(): string {
-  const time = `${Date.now()}000`.replace(/^(\d+)(\d{6})(\d{6})$/, '$1-$2-$3')
-  return `${time}-${randomBytes(8).toString('hex')}`
+  return `${timestampId()}-${randomBytes(8).toString('hex')}`
 }
 
 export function cannotRegister(jid: BareJid, reason: string): CtlError {

@@ -1,5 +1,5 @@
 import { GraphQLClient } from 'graphql-request'
-import { CtlError } from '../support/errors'
+import { CtlError, codeOf } from '../support/errors'
 import type { OperationSpec } from './operation-spec'
 import {
   type ArgumentsOf,
@@ -35,7 +35,15 @@ export class ApiClient {
     selection?: string,
   ): Promise<ResultOf<Name>> {
     const spec = specOf(name)
-    return (await this.callSpec(selection ? { ...spec, selection } : spec, args)) as ResultOf<Name>
+    try {
+      return (await this.callSpec(selection ? { ...spec, selection } : spec, args)) as ResultOf<Name>
+    } catch (error) {
+      if (!['unknown_field', 'excess_args', 'type_not_found'].includes(codeOf(error) ?? '')) throw error
+      throw new CtlError(
+        'needs_control_plane',
+        'This endpoint lacks that command or one of its flags: it is a MongooseIM node, or an older ctl. Use --config, --database, or the endpoint of `ctl serve`.',
+      )
+    }
   }
 
   async callSpec(spec: OperationSpec, args: object): Promise<unknown> {

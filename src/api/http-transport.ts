@@ -26,7 +26,8 @@ export function httpTransport(endpoint: Endpoint): Transport {
     const response = await sendRequest({ url, method: 'POST', headers, body, timeoutMs, tls, signal })
     const text = response.body.toString()
     // By content, because a node sends its refusal of a login without a content type.
-    if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"'))) return text
+    if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"')))
+      return withoutPasswords(text)
     throw notAnApi(url, response)
   }
 }
@@ -45,4 +46,9 @@ function notAnApi(url: URL, { status, headers, body }: HttpResponse): CtlError {
       ? "A node does that when the host name is not its handler's `host`, usually localhost."
       : 'Check the port and the path, usually /api/graphql.'
   return new CtlError('not_graphql', `${answered}, not with GraphQL. ${advice}`, { status })
+}
+
+/** A node's answer to checkPassword repeats the password. */
+function withoutPasswords(json: string): string {
+  return json.replace(/("message" *: *"Password )(?:[^"\\]|\\.)* (for user )/g, '$1$2')
 }

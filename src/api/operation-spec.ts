@@ -3,6 +3,8 @@ export interface ArgumentSpec {
   type: string
   description: string
   secret?: boolean
+  /** A flag without a value. A node's own booleans take `true` or `false`, as in mongooseimctl. */
+  isSwitch?: boolean
   /** The values of an enum. */
   options?: string[]
   /** An input object or a list, which a flag gives as JSON. */

@@ -65,6 +65,7 @@ function describeArgument(argument: GraphQLArgument): ArgumentSpec {
     type: `${isRequiredArgument(argument) ? argument.type : type}`,
     description: oneLine(argument.description),
     ...(secret && { secret }),
+    ...(argument.astNode && `${type}` === 'Boolean' && { isSwitch: true }),
     ...(isEnumType(type) && { options: type.getValues().map(({ name }) => name) }),
     ...(!isLeafType(type) && { complex: true }),
   }

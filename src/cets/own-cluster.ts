@@ -1,6 +1,6 @@
 // Without a config file the cluster is the control plane's own: the `ctl serve` processes on one database.
 import { hostname } from 'node:os'
-import { sql } from 'kysely'
+
 import type { Database } from '../db/database'
 import type { Call } from '../deployment/call'
 import { isRunning, type ServerIdentity } from '../deployment/local-servers'
@@ -82,7 +82,7 @@ export async function ownTableInfo(call: Call): Promise<CETSTableInfo[]> {
   const { up } = await observeMembers(call)
   const tables: CETSTableInfo[] = []
   for (const tableName of [...(await database.catalog()).keys()].sort()) {
-    const size = Number(await database.value(sql`(SELECT count(*) FROM ${sql.id(tableName)})`))
+    const size = await database.count(tableName)
     tables.push({ tableName, size, memory: null, nodes: up })
   }
   return tables

@@ -14,6 +14,7 @@ function flagFor(name: string, argument: ArgumentSpec): FlagDefinitions[string] 
     required: argument.type.endsWith('!') && !argument.secret,
   }
   const type = argument.type.replace('!', '')
+  if (argument.isSwitch) return Flags.boolean(common)
   if (argument.complex) return jsonFlag(common)
   if (/Int$/.test(type)) return integerFlag(common)
   if (type === 'Float') return jsonFlag({ ...common, helpValue: 'NUMBER' })

@@ -22,7 +22,7 @@ export interface CommandDefinition<Flags, Args> {
   /** The global flags that apply. All, unless given. */
   globals?: FlagDefinitions
   /** stdout may carry the command's own data, so errors go only to stderr. */
-  ownsStdout?: boolean
+  ownsStdout?: boolean | ((flags: Record<string, unknown>) => boolean)
   run(
     invocation: Invocation<Omit<Interfaces.InferredFlags<Flags>, 'json'>, Interfaces.InferredArgs<Args>>,
   ): Promise<void>
@@ -51,17 +51,17 @@ export function defineCommand<Flags extends FlagDefinitions, Args extends ArgDef
       const words = splitWords(this.argv, { ...flags, ...globals })
       if (words.wantsHelp) return showCommandHelp(this.config, this.ctor)
       let session: Session | undefined
+      let values: Record<string, unknown> = {}
       try {
         if (words.mistake) throw words.mistake
         session = new Session(await readFlags(words, globals), homeDirectory(this.config.dataDir))
-        await definition.run({
-          args: readArgs(words, args),
-          flags: await readFlags(words, flags),
-          session,
-        } as never)
+        const positionals = readArgs(words, args)
+        values = await readFlags(words, flags)
+        await definition.run({ args: positionals, flags: values, session } as never)
       } catch (error) {
         const name = `ctl ${this.id?.replaceAll(':', ' ')}`
-        process.exitCode = await reportFailure(error, name, ownsStdout ? undefined : session?.print)
+        const isTaken = typeof ownsStdout === 'function' ? ownsStdout(values) : ownsStdout
+        process.exitCode = await reportFailure(error, name, isTaken ? undefined : session?.print)
       } finally {
         await session?.close()
       }

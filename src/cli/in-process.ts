@@ -11,6 +11,8 @@ export async function openInProcess(
   const plane = new ControlPlane(deployment, { onException: describeBug })
   return {
     async transport(body) {
+      // SQLite never waits, so a long job would otherwise not hear Ctrl-C.
+      await new Promise(setImmediate)
       const { response } = await plane.answer(JSON.parse(body), { caller: { role: 'local' } })
       return JSON.stringify(response)
     },

@@ -11,13 +11,15 @@ import { askSecret, canPrompt, readSecretFromStdin } from './prompts'
 interface OperationCommand<Name extends OperationName> {
   description?: string
   examples: Record<string, string>
+  /** Fewer fields than the schema has, so that an older node can answer too. */
+  selection?: string
   view?(result: ResultOf<Name>, args: ArgumentsOf<Name>): View
 }
 
 /** A command that is one call. Its summary and flags come from the schema. */
 export function operationCommand<Name extends OperationName>(
   name: Name,
-  { view, ...help }: OperationCommand<Name>,
+  { view, selection, ...help }: OperationCommand<Name>,
 ): Command.Class {
   const spec = specOf(name)
   return defineCommand({
@@ -26,7 +28,7 @@ export function operationCommand<Name extends OperationName>(
     flags: argumentFlags(spec),
     async run({ flags, session }) {
       const args = (await withSecrets(spec, flags)) as ArgumentsOf<Name>
-      const result = await (await session.api()).call(name, args)
+      const result = await (await session.api()).call(name, args, selection)
       await session.print.result(name, result, { view: view && (() => view(result, args)) })
     },
   })

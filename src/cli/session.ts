@@ -1,4 +1,6 @@
 import type { ApiClient, Transport } from '../api/client'
+import { resultIn } from '../api/operations'
+import { ApiError } from '../api/response'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell } from './output/streams'
 import { chooseTarget, type Target, type TargetFlags } from './target'
@@ -28,6 +30,19 @@ export class Session {
   api(): Promise<ApiClient> {
     this.client ??= this.connect()
     return this.client
+  }
+
+  /** Whether the target is a MongooseIM node, which lacks the control plane's own commands. */
+  async targetIsNode(): Promise<boolean> {
+    if (!('endpoint' in this.target)) return false
+    const document = '{ __type(name: "ControlPlaneStatus") { name } }'
+    try {
+      return !resultIn('__type', await (await this.api()).send({ document, kind: 'query' }))
+    } catch (error) {
+      // A node may answer an unknown type with an error, beside the data.
+      if (error instanceof ApiError && error.response.data !== undefined) return true
+      throw error
+    }
   }
 
   /** Each step of a long job may repeat a warning; the user hears it once. */

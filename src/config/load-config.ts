@@ -21,6 +21,7 @@ export function loadConfig(path: string): Config {
     ),
     globalPool: pool && toPool(path, pool),
     hasDomainService: file.services?.service_domain_db !== undefined,
+    hasMnesia: !file.internal_databases || 'mnesia' in file.internal_databases,
     cets: cets && {
       clusterName: cets.cluster_name,
       nodeListFile: nodeListFile && pathInConfig(path, nodeListFile),
@@ -55,7 +56,7 @@ function settingsOf(path: string, file: ConfigFile, hostType: string): HostSetti
       hashes: auth.password.hash ?? defaultSettings.password.hashes,
       iterations: auth.password.scram_iterations ?? defaultSettings.password.iterations,
     },
-    modules,
+    modules: { ...modules, mod_mam: modules.mod_mam ?? modules.mod_mam_meta },
     pool: pool && toPool(path, pool),
   }
 }

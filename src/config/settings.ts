@@ -44,6 +44,7 @@ export interface Config {
   /** The pool for domains and cluster discovery. */
   globalPool?: Pool
   hasDomainService: boolean
+  hasMnesia: boolean
   cets?: { clusterName: string; nodeListFile?: string }
   adminApi?: AdminApi
 }

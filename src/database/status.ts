@@ -5,8 +5,7 @@ import type { ControlPlaneStatus } from '../generated/types'
 
 export async function statusOf(deployment: Deployment): Promise<ControlPlaneStatus> {
   const { config } = deployment
-  const hasDatabase = !config || config.globalPool || deployment.databaseOverride
-  const database = hasDatabase ? await deployment.database() : undefined
+  const database = deployment.hasDatabase() ? await deployment.database() : undefined
   return {
     version,
     config: config?.path ?? null,

@@ -1,8 +1,8 @@
-import { Kysely, type RawBuilder, type SqlBool, sql } from 'kysely'
+import { Kysely, type RawBuilder, sql } from 'kysely'
 import { codeOf } from '../support/errors'
 import { type DatabaseAddress, type DatabaseKind, describeAddress } from './address'
 import { createDriver } from './driver'
-import type { CatalogRow, Engine } from './engine'
+import type { CatalogRow, Condition, Engine } from './engine'
 import type { Tables } from './tables'
 
 /** Table name to column name to column. */
@@ -62,6 +62,10 @@ export class Database {
     return row?.answer as Value
   }
 
+  async count(table: string, where: Condition = sql`1 = 1`): Promise<number> {
+    return Number(await this.value(sql`(SELECT count(*) FROM ${sql.id(table)} WHERE ${where})`))
+  }
+
   /** Runs a statement, and gives the number of rows that it changed. */
   async change(statement: RawBuilder<unknown>): Promise<number> {
     return Number((await statement.execute(this.query)).numAffectedRows ?? 0)
@@ -99,7 +103,7 @@ export class Database {
    * A condition that these columns hold exactly these texts. A plain `=` will not do on MySQL: it takes
    * zoë for zoe, and fails when a latin1 column meets a text that it could not hold.
    */
-  async matching(table: string, values: Record<string, string>): Promise<RawBuilder<SqlBool>> {
+  async matching(table: string, values: Record<string, string>): Promise<Condition> {
     const conditions = []
     for (const [column, value] of Object.entries(values)) {
       if (!(await this.canHold(table, column, value))) return sql`1 = 0`

@@ -1,5 +1,7 @@
-import type { DialectAdapter, Kysely, QueryCompiler, QueryResult, RawBuilder } from 'kysely'
+import type { DialectAdapter, Kysely, QueryCompiler, QueryResult, RawBuilder, SqlBool } from 'kysely'
 import type { Tables } from './tables'
+
+export type Condition = RawBuilder<SqlBool>
 
 export interface Connection {
   query(text: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
@@ -36,6 +38,10 @@ export interface Engine {
   nowInSeconds: RawBuilder<number>
   /** The column's text as its UTF-8 bytes compare, whatever its collation. */
   asBytes(column: string): RawBuilder<unknown>
+  /** Deletes up to `limit` of the rows that match. */
+  deleteSome(table: string, where: Condition, limit: number): RawBuilder<unknown>
+  /** The rows after this key, in a form that the table's index can seek to. */
+  after(columns: [string, string], key: [unknown, unknown]): Condition
 }
 
 export const CONNECT_TIMEOUT_MS = 5000

@@ -113,5 +113,8 @@ export function mysqlEngine(address: ServerAddress): Engine {
     version: sql`CONCAT(IF(VERSION() LIKE '%MariaDB%', 'MariaDB ', 'MySQL '), SUBSTRING_INDEX(VERSION(), '-', 1))`,
     nowInSeconds: sql`UNIX_TIMESTAMP()`,
     asBytes: (column) => sql`CAST(CONVERT(${sql.ref(column)} USING utf8mb4) AS BINARY)`,
+    deleteSome: (table, where, limit) => sql`DELETE FROM ${sql.id(table)} WHERE ${where} LIMIT ${limit}`,
+    after: ([major, minor], [first, second]) =>
+      sql`(${sql.ref(major)} > ${first} OR (${sql.ref(major)} = ${first} AND ${sql.ref(minor)} > ${second}))`,
   }
 }

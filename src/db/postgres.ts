@@ -83,5 +83,14 @@ export function postgresEngine(address: ServerAddress): Engine {
     version: sql`'PostgreSQL ' || split_part(current_setting('server_version'), ' ', 1)`,
     nowInSeconds: sql`floor(extract(epoch FROM now()))::bigint`,
     asBytes: (column) => sql`${sql.ref(column)} COLLATE "C"`,
+    deleteSome(table, where, limit) {
+      const from = sql`FROM ${sql.id(table)} WHERE ${where}`
+      // The condition is repeated because a ctid is unique only within one partition of a table.
+      return address.cockroach
+        ? sql`DELETE ${from} LIMIT ${limit}`
+        : sql`DELETE ${from} AND ctid = ANY (ARRAY(SELECT ctid ${from} LIMIT ${limit}))`
+    },
+    after: ([major, minor], [first, second]) =>
+      sql`(${sql.ref(major)}, ${sql.ref(minor)}) > (${first}, ${second})`,
   }
 }

@@ -88,5 +88,9 @@ export function sqliteEngine(address: FileAddress): Engine {
     version: sql`'SQLite ' || sqlite_version()`,
     nowInSeconds: sql`unixepoch()`,
     asBytes: (column) => sql`${sql.ref(column)}`,
+    deleteSome: (table, where, limit) =>
+      sql`DELETE FROM ${sql.id(table)} WHERE rowid IN (SELECT rowid FROM ${sql.id(table)} WHERE ${where} LIMIT ${limit})`,
+    after: ([major, minor], [first, second]) =>
+      sql`(${sql.ref(major)}, ${sql.ref(minor)}) > (${first}, ${second})`,
   }
 }

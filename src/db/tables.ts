@@ -7,6 +7,8 @@ export type Int64 = string | number | bigint
 export interface Tables {
   users: { username: string; server: string; password: string; pass_details: string | null }
   domain_settings: { id: Generated<Int64>; domain: string; host_type: string; status: number }
+  domain_events: { id: Generated<Int64>; domain: string }
+  domain_admins: { domain: string; pass_details: string }
   discovery_nodes: {
     cluster_name: string
     node_name: string

@@ -14,6 +14,8 @@ export interface Call {
     nodeName: string
     /** Where the caller reaches this server. */
     origin: string
+    /** The only directory in which a caller may name a file. */
+    fileDirectory?: string
   }
   /** Reaches the user on stderr, or in the response's `extensions.warnings`. */
   warn(message: string): void

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { Config } from '../config/settings'
-import { type DatabaseAddress, parseDatabaseUrl } from '../db/address'
+import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../db/address'
 import { Database } from '../db/database'
 import { CtlError } from '../support/errors'
 
@@ -49,8 +49,38 @@ export class Deployment {
     )
   }
 
+  /** Whether there is a database that ctl can connect to. */
+  hasDatabase(hostType?: string): boolean {
+    const { config } = this
+    const pool = hostType === undefined ? config?.globalPool : config?.settings.get(hostType)?.pool
+    return !config || this.databaseOverride !== undefined || typeof pool === 'object'
+  }
+
+  /** Every distinct database. Host types may each have a pool of their own. */
+  async allDatabases(): Promise<Database[]> {
+    const hostTypes = [undefined, ...(this.config?.settings.keys() ?? [])].filter((each) =>
+      this.hasDatabase(each),
+    )
+    const addresses = (hostTypes.length > 0 ? hostTypes : [undefined]).map((each) => this.addressOf(each))
+    const distinct = new Map(addresses.map((address) => [describeAddress(address), address]))
+    return Promise.all([...distinct.values()].map((address) => this.databaseAt(address)))
+  }
+
+  /** For work on every domain at once, which has no way to span pools. */
+  async onlyDatabase(): Promise<Database> {
+    const [database, ...others] = await this.allDatabases()
+    if (database && others.length === 0) return database
+    throw new CtlError(
+      'several_databases',
+      'The config has several databases. Give --domain, and take one at a time.',
+    )
+  }
+
   async database(hostType?: string): Promise<Database> {
-    const address = this.addressOf(hostType)
+    return this.databaseAt(this.addressOf(hostType))
+  }
+
+  private databaseAt(address: DatabaseAddress): Promise<Database> {
     const key = JSON.stringify(address)
     const database = this.databases.get(key) ?? Database.open(address)
     this.databases.set(key, database)

@@ -62,12 +62,16 @@ export function whyNotServed({ config }: Deployment, domain: string): string {
     : `${domain} is not an enabled domain here. For a static host, give --config mongooseim.toml.`
 }
 
-export async function requireHost(deployment: Deployment, domain: string): Promise<Host> {
-  const host = await findHost(deployment, domain)
-  if (host) return host
-  throw new CtlError('domain_not_found', `Domain does not exist: ${whyNotServed(deployment, domain)}`, {
+export function noSuchDomain(deployment: Deployment, domain: string): CtlError {
+  return new CtlError('domain_not_found', `Domain does not exist: ${whyNotServed(deployment, domain)}`, {
     domain,
   })
+}
+
+export async function requireHost(deployment: Deployment, domain: string): Promise<Host> {
+  const host = await findHost(deployment, domain)
+  if (!host) throw noSuchDomain(deployment, domain)
+  return host
 }
 
 export function moduleNotLoaded(host: Host, module: string, section = module): CtlError {

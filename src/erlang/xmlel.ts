@@ -4,6 +4,7 @@ import { Tag } from './tags'
 import type { TermReader } from './term-reader'
 
 export const XMLEL = Buffer.from('xmlel')
+export const XMLCDATA = Buffer.from('xmlcdata')
 const notAPair = new Unreadable('an attribute is not a pair')
 
 /** If an element is next, moves to its name. */

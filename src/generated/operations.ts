@@ -6,13 +6,35 @@ export interface Operations {
   'status': { args: {  }; result: Types.ControlPlaneStatus }
   'account.checkUser': { args: { user: Types.Scalars['JID']['input'] }; result: Types.CheckUserPayload }
   'account.checkPassword': { args: { user: Types.Scalars['JID']['input']; password: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
+  'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
+  'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
   'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input'] }; result: Array<Types.Scalars['String']['output']> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
+  'domain.allDomains': { args: {  }; result: Array<Types.DomainWithType> }
+  'domain.domainsByHostType': { args: { hostType: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['DomainName']['output']> }
+  'domain.domainDetails': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.DomainWithType }
+  'domain.previewRemoval': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Array<Types.TableRows> }
+  'gdpr.retrievePersonalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; resultFilepath: Types.Scalars['String']['input'] }; result: Types.Scalars['String']['output'] }
+  'gdpr.personalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PersonalDataPage }
   'database.init': { args: {  }; result: Types.DatabaseInitPayload }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
+  'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
+  'account.banUser': { args: { user: Types.Scalars['JID']['input']; reason: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
+  'account.importUsers': { args: { filename: Types.Scalars['NonEmptyString']['input'] }; result: Types.ImportPayload }
+  'account.importRows': { args: { rows: Array<Types.ImportRow>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Array<Types.ImportRowResult> }
+  'account.hashPasswordsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.HashPasswordsStep }
   'account.changeUserPassword': { args: { user: Types.Scalars['JID']['input']; newPassword: Types.Scalars['String']['input'] }; result: Types.UserPayload }
+  'domain.addDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
+  'domain.enableDomain': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Domain }
+  'domain.disableDomain': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Domain }
+  'domain.removeDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
+  'domain.requestRemoveDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
+  'domain.removeDomainStep': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RemoveDomainStep }
+  'domain.setDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; password: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['String']['output'] }
+  'domain.deleteDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Scalars['String']['output'] }
+  'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
 }
 export const operationTable: Record<keyof Operations, OperationSpec> = {
@@ -58,6 +80,43 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ correct message }"
+  },
+  "account.checkPasswordHash": {
+    "name": "account.checkPasswordHash",
+    "kind": "query",
+    "description": "Check a hash of an account's password, if that is stored in plaintext.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": "The account, as user@domain."
+      },
+      "passwordHash": {
+        "type": "String!",
+        "description": "The hash, in hex.",
+        "secret": true
+      },
+      "hashMethod": {
+        "type": "String!",
+        "description": "md5 or sha."
+      }
+    },
+    "selection": "{ correct message }"
+  },
+  "account.storedUsers": {
+    "name": "account.storedUsers",
+    "kind": "query",
+    "description": "One page of accounts with their stored passwords, for `ctl account exportUsers`.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ users { username domain password passDetails } cursor }"
   },
   "account.listUsers": {
     "name": "account.listUsers",
@@ -105,6 +164,93 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "args": {},
     "selection": "{ tableName size memory nodes }"
   },
+  "domain.allDomains": {
+    "name": "domain.allDomains",
+    "kind": "query",
+    "description": "List every domain, static and dynamic.",
+    "args": {},
+    "selection": "{ domain hostType status type }"
+  },
+  "domain.domainsByHostType": {
+    "name": "domain.domainsByHostType",
+    "kind": "query",
+    "description": "List the enabled domains of a host type.",
+    "args": {
+      "hostType": {
+        "type": "String!",
+        "description": "The host type."
+      }
+    },
+    "selection": ""
+  },
+  "domain.domainDetails": {
+    "name": "domain.domainDetails",
+    "kind": "query",
+    "description": "Show a dynamic domain's host type and status.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      }
+    },
+    "selection": "{ domain hostType status type }"
+  },
+  "domain.previewRemoval": {
+    "name": "domain.previewRemoval",
+    "kind": "query",
+    "description": "Count the rows that removing a domain would delete.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": ""
+      },
+      "hostType": {
+        "type": "String!",
+        "description": ""
+      }
+    },
+    "selection": "{ table rows }"
+  },
+  "gdpr.retrievePersonalData": {
+    "name": "gdpr.retrievePersonalData",
+    "kind": "query",
+    "description": "Write a user's personal data to a zip of CSV files.",
+    "args": {
+      "username": {
+        "type": "UserName!",
+        "description": "The part before the @."
+      },
+      "domain": {
+        "type": "DomainName!",
+        "description": "The user's domain."
+      },
+      "resultFilepath": {
+        "type": "String!",
+        "description": "The zip to write."
+      }
+    },
+    "selection": ""
+  },
+  "gdpr.personalData": {
+    "name": "gdpr.personalData",
+    "kind": "query",
+    "description": "One page of a user's personal data. Call it again with the cursor, until that is null.",
+    "args": {
+      "username": {
+        "type": "UserName!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName!",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ file columns rows cursor }"
+  },
   "database.init": {
     "name": "database.init",
     "kind": "mutation",
@@ -133,6 +279,96 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     },
     "selection": "{ jid message }"
   },
+  "account.removeUser": {
+    "name": "account.removeUser",
+    "kind": "mutation",
+    "description": "Remove an account and its data, and end its sessions.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": "The account, as user@domain."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "Only say what would be removed.",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ jid message }"
+  },
+  "account.banUser": {
+    "name": "account.banUser",
+    "kind": "mutation",
+    "description": "End an account's sessions, and replace its password with a random one.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": "The account, as user@domain."
+      },
+      "reason": {
+        "type": "String!",
+        "description": "What the user's sessions are told."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "Only check that the account can be banned.",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ jid message }"
+  },
+  "account.importUsers": {
+    "name": "account.importUsers",
+    "kind": "mutation",
+    "description": "Create accounts from a CSV file in the --fileDir of `ctl serve`.",
+    "args": {
+      "filename": {
+        "type": "NonEmptyString!",
+        "description": ""
+      }
+    },
+    "selection": "{ status created existing notAllowed emptyPassword invalidJID invalidRecord }"
+  },
+  "account.importRows": {
+    "name": "account.importRows",
+    "kind": "mutation",
+    "description": "Create up to 5,000 accounts, of which up to 500 need hashing. Gives an outcome for each row, in order.",
+    "args": {
+      "rows": {
+        "type": "[ImportRow!]!",
+        "description": "",
+        "secret": true,
+        "complex": true
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ outcome jid problem }"
+  },
+  "account.hashPasswordsStep": {
+    "name": "account.hashPasswordsStep",
+    "kind": "mutation",
+    "description": "One step of turning plaintext passwords into SCRAM. A dry run counts them all.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ hashed skipped cursor }"
+  },
   "account.changeUserPassword": {
     "name": "account.changeUserPassword",
     "kind": "mutation",
@@ -149,6 +385,154 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ jid message }"
+  },
+  "domain.addDomain": {
+    "name": "domain.addDomain",
+    "kind": "mutation",
+    "description": "Add a dynamic domain.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The new domain."
+      },
+      "hostType": {
+        "type": "String!",
+        "description": "One of general.host_types, or `default` without a config."
+      }
+    },
+    "selection": "{ domain hostType status }"
+  },
+  "domain.enableDomain": {
+    "name": "domain.enableDomain",
+    "kind": "mutation",
+    "description": "Serve a disabled domain again.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      }
+    },
+    "selection": "{ domain hostType status }"
+  },
+  "domain.disableDomain": {
+    "name": "domain.disableDomain",
+    "kind": "mutation",
+    "description": "Stop serving a domain, and keep its data.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "Only check that it can be disabled.",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ domain hostType status }"
+  },
+  "domain.removeDomain": {
+    "name": "domain.removeDomain",
+    "kind": "mutation",
+    "description": "Remove a dynamic domain with all its accounts, rooms and messages.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "hostType": {
+        "type": "String!",
+        "description": "Its host type, as a check."
+      }
+    },
+    "selection": "{ domain hostType status }"
+  },
+  "domain.requestRemoveDomain": {
+    "name": "domain.requestRemoveDomain",
+    "kind": "mutation",
+    "description": "Remove a dynamic domain. A node does that in the background; without one it is done at once.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "hostType": {
+        "type": "String!",
+        "description": "Its host type, as a check."
+      }
+    },
+    "selection": "{ domain hostType status }"
+  },
+  "domain.removeDomainStep": {
+    "name": "domain.removeDomainStep",
+    "kind": "mutation",
+    "description": "One transaction of removing a domain. Call it again with the cursor, until that is null.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": ""
+      },
+      "hostType": {
+        "type": "String!",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ removed { table rows } cursor }"
+  },
+  "domain.setDomainPassword": {
+    "name": "domain.setDomainPassword",
+    "kind": "mutation",
+    "description": "Set the password of a domain's admin, whose login is admin@DOMAIN.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "password": {
+        "type": "NonEmptyString!",
+        "description": "The new password.",
+        "secret": true
+      }
+    },
+    "selection": ""
+  },
+  "domain.deleteDomainPassword": {
+    "name": "domain.deleteDomainPassword",
+    "kind": "mutation",
+    "description": "Take away the login of a domain's admin.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "Only check that there is one.",
+        "isSwitch": true
+      }
+    },
+    "selection": ""
+  },
+  "gdpr.erase": {
+    "name": "gdpr.erase",
+    "kind": "mutation",
+    "description": "Remove an account, and what removeUser leaves: groupchat messages, room affiliations and the archive id.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": ""
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ jid dryRun removed { table rows } }"
   },
   "httpUpload.getUrl": {
     "name": "httpUpload.getUrl",

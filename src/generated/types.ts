@@ -24,6 +24,8 @@ export type Scalars = {
 export type AccountAdminQuery = {
   checkUser: Maybe<CheckUserPayload>;
   checkPassword: Maybe<CheckPasswordPayload>;
+  checkPasswordHash: Maybe<CheckPasswordPayload>;
+  storedUsers: Maybe<StoredUsersPage>;
   listUsers: Maybe<Array<Scalars['String']['output']>>;
   countUsers: Maybe<Scalars['Int']['output']>;
 };
@@ -40,6 +42,19 @@ export type AccountAdminQuerycheckPasswordArgs = {
 };
 
 
+export type AccountAdminQuerycheckPasswordHashArgs = {
+  user: Scalars['JID']['input'];
+  passwordHash: Scalars['String']['input'];
+  hashMethod: Scalars['String']['input'];
+};
+
+
+export type AccountAdminQuerystoredUsersArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
 export type AccountAdminQuerylistUsersArgs = {
   domain: Scalars['DomainName']['input'];
   limit?: InputMaybe<Scalars['PosInt']['input']>;
@@ -53,6 +68,11 @@ export type AccountAdminQuerycountUsersArgs = {
 
 export type AccountAdminMutation = {
   registerUser: Maybe<UserPayload>;
+  removeUser: Maybe<UserPayload>;
+  banUser: Maybe<UserPayload>;
+  importUsers: Maybe<ImportPayload>;
+  importRows: Maybe<Array<ImportRowResult>>;
+  hashPasswordsStep: Maybe<HashPasswordsStep>;
   changeUserPassword: Maybe<UserPayload>;
 };
 
@@ -61,6 +81,37 @@ export type AccountAdminMutationregisterUserArgs = {
   domain: Scalars['DomainName']['input'];
   username?: InputMaybe<Scalars['UserName']['input']>;
   password: Scalars['String']['input'];
+};
+
+
+export type AccountAdminMutationremoveUserArgs = {
+  user: Scalars['JID']['input'];
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type AccountAdminMutationbanUserArgs = {
+  user: Scalars['JID']['input'];
+  reason: Scalars['String']['input'];
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type AccountAdminMutationimportUsersArgs = {
+  filename: Scalars['NonEmptyString']['input'];
+};
+
+
+export type AccountAdminMutationimportRowsArgs = {
+  rows: Array<ImportRow>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type AccountAdminMutationhashPasswordsStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
 
@@ -82,6 +133,56 @@ export type CheckUserPayload = {
 export type CheckPasswordPayload = {
   correct: Scalars['Boolean']['output'];
   message: Scalars['String']['output'];
+};
+
+export type ImportPayload = {
+  status: Scalars['String']['output'];
+  created: Maybe<Array<Scalars['JID']['output']>>;
+  existing: Maybe<Array<Scalars['JID']['output']>>;
+  notAllowed: Maybe<Array<Scalars['JID']['output']>>;
+  emptyPassword: Maybe<Array<Scalars['JID']['output']>>;
+  invalidJID: Maybe<Array<Scalars['String']['output']>>;
+  invalidRecord: Maybe<Array<Scalars['String']['output']>>;
+};
+
+export type ImportRow = {
+  username: Scalars['String']['input'];
+  domain: Scalars['String']['input'];
+  password: Scalars['String']['input'];
+  passDetails?: InputMaybe<Scalars['String']['input']>;
+  verbatim?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+export type ImportOutcome =
+  | 'created'
+  | 'existing'
+  | 'notAllowed'
+  | 'emptyPassword'
+  | 'invalidJID'
+  | 'invalidRecord';
+
+export type ImportRowResult = {
+  outcome: ImportOutcome;
+  jid: Maybe<Scalars['String']['output']>;
+  problem: Maybe<Scalars['String']['output']>;
+};
+
+export type StoredUser = {
+  username: Scalars['String']['output'];
+  domain: Scalars['String']['output'];
+  password: Scalars['String']['output'];
+  passDetails: Maybe<Scalars['String']['output']>;
+};
+
+export type StoredUsersPage = {
+  users: Array<StoredUser>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type HashPasswordsStep = {
+  hashed: Scalars['NonNegInt']['output'];
+  skipped: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
 };
 
 export type CETSAdminQuery = {
@@ -109,6 +210,158 @@ export type CETSTableInfo = {
   size: Maybe<Scalars['Int']['output']>;
   memory: Maybe<Scalars['Int']['output']>;
   nodes: Maybe<Array<Maybe<Scalars['String']['output']>>>;
+};
+
+export type DomainAdminQuery = {
+  allDomains: Maybe<Array<DomainWithType>>;
+  domainsByHostType: Maybe<Array<Scalars['DomainName']['output']>>;
+  domainDetails: Maybe<DomainWithType>;
+  previewRemoval: Maybe<Array<TableRows>>;
+};
+
+
+export type DomainAdminQuerydomainsByHostTypeArgs = {
+  hostType: Scalars['String']['input'];
+};
+
+
+export type DomainAdminQuerydomainDetailsArgs = {
+  domain: Scalars['DomainName']['input'];
+};
+
+
+export type DomainAdminQuerypreviewRemovalArgs = {
+  domain: Scalars['DomainName']['input'];
+  hostType: Scalars['String']['input'];
+};
+
+export type DomainAdminMutation = {
+  addDomain: Maybe<Domain>;
+  enableDomain: Maybe<Domain>;
+  disableDomain: Maybe<Domain>;
+  removeDomain: Maybe<Domain>;
+  requestRemoveDomain: Maybe<Domain>;
+  removeDomainStep: Maybe<RemoveDomainStep>;
+  setDomainPassword: Maybe<Scalars['String']['output']>;
+  deleteDomainPassword: Maybe<Scalars['String']['output']>;
+};
+
+
+export type DomainAdminMutationaddDomainArgs = {
+  domain: Scalars['DomainName']['input'];
+  hostType: Scalars['String']['input'];
+};
+
+
+export type DomainAdminMutationenableDomainArgs = {
+  domain: Scalars['DomainName']['input'];
+};
+
+
+export type DomainAdminMutationdisableDomainArgs = {
+  domain: Scalars['DomainName']['input'];
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type DomainAdminMutationremoveDomainArgs = {
+  domain: Scalars['DomainName']['input'];
+  hostType: Scalars['String']['input'];
+};
+
+
+export type DomainAdminMutationrequestRemoveDomainArgs = {
+  domain: Scalars['DomainName']['input'];
+  hostType: Scalars['String']['input'];
+};
+
+
+export type DomainAdminMutationremoveDomainStepArgs = {
+  domain: Scalars['DomainName']['input'];
+  hostType: Scalars['String']['input'];
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type DomainAdminMutationsetDomainPasswordArgs = {
+  domain: Scalars['DomainName']['input'];
+  password: Scalars['NonEmptyString']['input'];
+};
+
+
+export type DomainAdminMutationdeleteDomainPasswordArgs = {
+  domain: Scalars['DomainName']['input'];
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+export type Domain = {
+  domain: Maybe<Scalars['DomainName']['output']>;
+  hostType: Maybe<Scalars['String']['output']>;
+  status: Maybe<DomainStatus>;
+};
+
+export type DomainWithType = {
+  domain: Maybe<Scalars['DomainName']['output']>;
+  hostType: Maybe<Scalars['String']['output']>;
+  status: Maybe<DomainStatus>;
+  type: Maybe<DomainType>;
+};
+
+export type DomainStatus =
+  | 'ENABLED'
+  | 'DISABLED'
+  | 'DELETING'
+  | 'DELETED';
+
+export type DomainType =
+  | 'STATIC'
+  | 'DYNAMIC';
+
+export type RemoveDomainStep = {
+  removed: Array<TableRows>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type GdprAdminQuery = {
+  retrievePersonalData: Maybe<Scalars['String']['output']>;
+  personalData: Maybe<PersonalDataPage>;
+};
+
+
+export type GdprAdminQueryretrievePersonalDataArgs = {
+  username: Scalars['UserName']['input'];
+  domain: Scalars['DomainName']['input'];
+  resultFilepath: Scalars['String']['input'];
+};
+
+
+export type GdprAdminQuerypersonalDataArgs = {
+  username: Scalars['UserName']['input'];
+  domain: Scalars['DomainName']['input'];
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type GdprAdminMutation = {
+  erase: Maybe<ErasePayload>;
+};
+
+
+export type GdprAdminMutationeraseArgs = {
+  user: Scalars['JID']['input'];
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+export type PersonalDataPage = {
+  file: Scalars['String']['output'];
+  columns: Array<Scalars['String']['output']>;
+  rows: Array<Array<Scalars['String']['output']>>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type ErasePayload = {
+  jid: Scalars['JID']['output'];
+  dryRun: Scalars['Boolean']['output'];
+  removed: Array<TableRows>;
 };
 
 export type HttpUploadAdminMutation = {
@@ -145,11 +398,15 @@ export type AdminQuery = {
   status: Maybe<ControlPlaneStatus>;
   account: Maybe<AccountAdminQuery>;
   cets: Maybe<CETSAdminQuery>;
+  domain: Maybe<DomainAdminQuery>;
+  gdpr: Maybe<GdprAdminQuery>;
 };
 
 export type AdminMutation = {
   database: Maybe<DatabaseAdminMutation>;
   account: Maybe<AccountAdminMutation>;
+  domain: Maybe<DomainAdminMutation>;
+  gdpr: Maybe<GdprAdminMutation>;
   httpUpload: Maybe<HttpUploadAdminMutation>;
 };
 
@@ -184,5 +441,10 @@ export type DatabaseAdminMutation = {
 export type DatabaseInitPayload = {
   message: Scalars['String']['output'];
   tables: Array<Scalars['String']['output']>;
+};
+
+export type TableRows = {
+  table: Scalars['String']['output'];
+  rows: Scalars['NonNegInt']['output'];
 };
 

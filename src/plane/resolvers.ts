@@ -8,6 +8,8 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   account: () => import('../account/resolvers'),
   cets: () => import('../cets/resolvers'),
   database: () => import('../database/resolvers'),
+  domain: () => import('../domain/resolvers'),
+  gdpr: () => import('../gdpr/resolvers'),
   httpUpload: () => import('../upload/resolvers'),
 }
 

@@ -17,6 +17,7 @@ export interface Site {
   identity: ServerIdentity
   /** Absent when a config file names a bucket instead. */
   store?: FileStore
+  fileDirectory?: string
 }
 
 export async function route(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -54,7 +55,11 @@ async function serveApi(
   try {
     const caller = authenticate(request.headers.authorization, site.admin)
     const maxBytes = caller.role === 'anonymous' ? MAX_ANONYMOUS_BODY_BYTES : MAX_BODY_BYTES
-    const server = { nodeName: site.identity.nodeName, origin: originOf(site, request) }
+    const server = {
+      nodeName: site.identity.nodeName,
+      origin: originOf(site, request),
+      fileDirectory: site.fileDirectory,
+    }
     const answer = await site.plane.answer(await readApiRequest(request, search, maxBytes), {
       caller,
       server,

@@ -17,6 +17,7 @@ import { route, type Site } from './routes'
 export interface ServerOptions {
   host: string
   port: number
+  fileDir?: string
 }
 
 export interface RunningServer {
@@ -41,7 +42,7 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   const port = await listen(server, options)
   const host = ['0.0.0.0', '::'].includes(options.host) ? hostname() : hostInUrl(options.host)
   const identity = { nodeName: nodeNameFor(port), origin: `http://${host}:${port}` }
-  const site: Site = { plane, admin, identity, store }
+  const site: Site = { plane, admin, identity, store, fileDirectory: options.fileDir }
   server.on('request', (request, response) =>
     route(site, request, response).catch((error) => {
       if (response.destroyed || request.socket?.destroyed) return

@@ -38,3 +38,7 @@ export function byCodePoint(a: string, b: string): number {
   }
   return a.length - b.length
 }
+
+export function describeRowCounts(counts: { table: string; rows: number }[]): string {
+  return counts.map(({ table, rows }) => `${table} ${rows}`).join(', ') || 'none'
+}

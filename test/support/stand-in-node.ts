@@ -10,6 +10,7 @@ export const nodeError = (code, message = code) => new GraphQLError(message, { e
 
 function codeFor({ message }) {
   if (message.startsWith('Cannot query field')) return 'unknown_field'
+  if (message.startsWith('Unknown type')) return 'type_not_found'
   return message.startsWith('Unknown argument') ? 'excess_args' : 'type_mismatch'
 }
 
@@ -20,8 +21,11 @@ function codeFor({ message }) {
 export async function startNode(topics = {}, { hostHeader, ...options } = {}) {
   const calls = []
   const fieldResolver = (parent, args, _context, { fieldName, path }) => {
-    if (path.prev && !path.prev.prev) calls.push({ name: `${path.prev.key}.${fieldName}`, args: { ...args } })
-    const value = path.prev ? parent[fieldName] : (topics[fieldName] ?? {})
+    if (path.prev && !path.prev.prev && path.prev.key !== 'checkAuth')
+      calls.push({ name: `${path.prev.key}.${fieldName}`, args: { ...args } })
+    const value = path.prev
+      ? parent[fieldName]
+      : ({ checkAuth: { authStatus: 'AUTHORIZED' }, ...topics }[fieldName] ?? {})
     return typeof value === 'function' ? value({ ...args }) : value
   }
 

@@ -1,5 +1,16 @@
-import type * as z from 'zod'
-import { flag, limit, oneOf, positiveInteger, section, subdomainPattern, text, value } from '../values'
+import * as z from 'zod'
+import {
+  flag,
+  limit,
+  listOf,
+  name,
+  oneOf,
+  positiveInteger,
+  section,
+  subdomainPattern,
+  text,
+  value,
+} from '../values'
 
 const bucketUrl = value<string>(
   'an http or https URL without a query, such as "https://s3.eu-west-1.amazonaws.com/mybucket"',
@@ -21,7 +32,49 @@ const httpUpload = section({
   }),
 })
 
-export const modulesSection = section({ mod_http_upload: httpUpload.optional() })
+const archiveOptions = {
+  backend: name.optional(),
+  db_message_format: name.optional(),
+  db_jid_format: name.optional(),
+  default_result_limit: positiveInteger.optional(),
+  max_result_limit: positiveInteger.optional(),
+  full_text_search: flag.optional(),
+}
+
+const mam = section({
+  ...archiveOptions,
+  pm: section(archiveOptions).optional(),
+  muc: section({ ...archiveOptions, host: subdomainPattern.default('conference.@HOST@') }).optional(),
+})
+
+const storing = section({ backend: name.optional() }).optional()
+const hosting = { backend: name.optional(), host: subdomainPattern.optional() }
+
+// Not a `section`: the names of modules are too alike to tell a misspelling from one that we do not know.
+export const modulesSection = z.looseObject(
+  {
+    mod_http_upload: httpUpload.optional(),
+    mod_mam: mam.optional(),
+    /** The name of mod_mam before 6.0. */
+    mod_mam_meta: mam.optional(),
+    mod_muc: section(hosting).optional(),
+    mod_muc_light: section({ ...hosting, promote_on_last_owner_leave: flag.default(true) }).optional(),
+    mod_pubsub: section(hosting).optional(),
+    mod_pubsub_old: section(hosting).optional(),
+    mod_inbox: section({
+      aff_changes: flag.default(true),
+      groupchat: listOf(name).default(['muclight']),
+    }).optional(),
+    mod_event_pusher: section({ push: storing }).optional(),
+    mod_last: storing,
+    mod_offline: storing,
+    mod_privacy: storing,
+    mod_private: storing,
+    mod_roster: storing,
+    mod_vcard: storing,
+  },
+  { error: 'a table' },
+)
 
 export type ModulesSection = z.output<typeof modulesSection>
 export type UploadSection = z.output<typeof httpUpload>

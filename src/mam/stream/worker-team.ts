@@ -26,8 +26,6 @@ export class WorkerTeam {
     const frames = bounds.length / 2
     this.framesSeen += frames
     if (this.framesSeen > FRAMES_BEFORE_WORKERS) this.started ??= await this.start()
-    // Reading a file never yields to the event loop, where a worker says that it is ready.
-    if (this.started && this.ready.length < this.started.length) await new Promise(setImmediate)
 
     const shares = Math.min(this.ready.length + 1, Math.floor(frames / MIN_FRAMES_PER_SHARE))
     if (shares < 2 || chunk.length > MAX_SHARED_BYTES) return answerBatch(this.format, chunk, bounds)

@@ -29,6 +29,20 @@ export async function findUser(database: Database, jid: BareJid): Promise<UserRo
   return row && belongsTo(row, jid) ? row : undefined
 }
 
+export async function findTakenNames(
+  database: Database,
+  domain: string,
+  names: string[],
+): Promise<Set<string>> {
+  const rows = await database.query
+    .selectFrom('users')
+    .select('username')
+    .where(await database.matching('users', { server: domain }))
+    .where('username', 'in', names)
+    .execute()
+  return new Set(rows.map(({ username }) => username))
+}
+
 export async function insertUsers(database: Database, rows: UserRow[]): Promise<void> {
   await database.query.insertInto('users').values(rows).execute()
 }
@@ -48,8 +62,7 @@ export async function updatePassword(
 }
 
 export async function countUsers(database: Database, domain: string): Promise<number> {
-  const inDomain = await database.matching('users', { server: domain })
-  return Number(await database.value(sql`(SELECT count(*) FROM users WHERE ${inDomain})`))
+  return database.count('users', await database.matching('users', { server: domain }))
 }
 
 /** In byte order, as MongooseIM lists them, whatever the database's collation. */

@@ -1,0 +1,9 @@
+import { atCleanup } from '../test/support/cleanup'
+import { startMariadb, startPostgres } from '../test/support/servers'
+
+/** A private server with stock, durable settings. Gives its URL. */
+export async function startServer(kind: 'postgres' | 'mysql'): Promise<string> {
+  const server = await (kind === 'postgres' ? startPostgres : startMariadb)({ durable: true })
+  atCleanup(server.stop)
+  return server.url
+}

@@ -1,0 +1,38 @@
+import { confirm, confirmFlags } from '../../src/cli/confirm'
+import { defineCommand } from '../../src/cli/define-command'
+import { textFlag } from '../../src/cli/flags'
+import { withProgress } from '../../src/cli/output/progress'
+import { stepsOf } from '../../src/support/cursor'
+import { counted } from '../../src/support/words'
+
+export default defineCommand({
+  summary: 'Turn the passwords that are stored in plaintext into SCRAM.',
+  description:
+    'Users keep their passwords. DIGEST-MD5 logins and checkPasswordHash need plaintext, and stop working.',
+  examples: { 'Count them first.': 'ctl account hashPasswords --config mongooseim.toml --dryRun' },
+  flags: { domain: textFlag({ helpValue: 'DOMAIN', summary: 'Only this domain.' }), ...confirmFlags },
+  async run({ flags, session }) {
+    const api = await session.api()
+    const { domain, dryRun = false } = flags
+    const { hashed: total } = await api.call('account.hashPasswordsStep', { domain, dryRun: true })
+    const result = { dryRun, hashed: dryRun ? total : 0, skipped: [] as string[] }
+    if (!dryRun && total > 0) {
+      await confirm(
+        flags,
+        `This replaces ${counted(total, 'plaintext password')} with SCRAM hashes, and cannot be undone.`,
+      )
+      await withProgress('Hashing', 'passwords', async (progress) => {
+        for await (const { hashed, skipped } of stepsOf((cursor) =>
+          api.call('account.hashPasswordsStep', { domain, cursor }),
+        )) {
+          result.hashed += hashed
+          result.skipped.push(...skipped)
+          for (const jid of skipped) session.warn(`${jid} was left alone: SCRAM cannot take that password.`)
+          progress.update(result.hashed, total)
+        }
+      })
+    }
+    const message = `${dryRun ? 'Would hash' : 'Hashed'} ${counted(result.hashed, 'password')}`
+    await session.print.result('account.hashPasswords', { ...result, message })
+  },
+})

@@ -1,0 +1,75 @@
+import { Flags } from '@oclif/core'
+import { dryRunFlag } from '../../src/cli/confirm'
+import { defineCommand } from '../../src/cli/define-command'
+import { textFlag } from '../../src/cli/flags'
+import { withProgress } from '../../src/cli/output/progress'
+import { tell } from '../../src/cli/output/streams'
+import type { ImportRow } from '../../src/generated/types'
+import { CtlError, ExitCode } from '../../src/support/errors'
+
+export default defineCommand({
+  summary: 'Create accounts from a CSV file.',
+  description:
+    'The columns are username, domain and password, or as a header names them. Accounts that exist are left alone, so it can be run again. Bad rows are reported, and the rest go in.',
+  examples: {
+    'Import a file.': 'ctl account importUsers --filename users.csv',
+    'Check a file from an old spreadsheet first.':
+      'ctl account importUsers --filename users.csv --encoding windows-1252 --dryRun',
+  },
+  flags: {
+    filename: Flags.string({
+      required: true,
+      helpValue: 'FILE',
+      summary: 'The CSV file on this machine, or - for stdin.',
+    }),
+    encoding: textFlag({
+      helpValue: 'NAME',
+      summary: 'The code page of a file that is not UTF-8 or UTF-16.',
+    }),
+    strict: Flags.boolean({ summary: 'Exit with 1 if any row is bad.' }),
+    ...dryRunFlag,
+  },
+  async run({ flags: { filename, encoding, strict, dryRun }, session }) {
+    if (filename === '') throw new CtlError('input_coercion', 'Invalid filename. It must not be empty.')
+    const { importFile } = await import('../../src/account/import/import-file')
+    const { importThroughNode } = await import('../../src/account/import/through-node')
+    const api = await session.api()
+    const oneByOne = !dryRun && (await session.targetIsNode())
+    async function send(rows: ImportRow[]) {
+      if (!oneByOne) return api.call('account.importRows', { rows, dryRun })
+      const results = []
+      for (const row of rows) results.push(await importThroughNode(api, row))
+      return results
+    }
+
+    const { status, ...lists } = await withProgress('Importing', 'lines', (progress) =>
+      importFile({
+        path: filename,
+        encoding,
+        send,
+        note: (message) => session.warn(message),
+        onProgress: (line, lines) => progress.update(line, lines),
+        onBadRow(description) {
+          tell(`${filename}, ${description}`)
+          if (strict) process.exitCode = ExitCode.failed
+        },
+      }),
+    )
+    const counts = Object.entries(lists).map(([outcome, list]) => [outcome, list?.length ?? 0])
+    await session.print.result(
+      'account.importUsers',
+      { status: dryRun ? 'Dry run' : status, ...lists },
+      {
+        view: () => ({
+          table: { head: ['outcome', 'rows'], rows: counts },
+          text: dryRun ? ['This was a dry run: nothing was stored.'] : [],
+          plain: counts.map((count) => count.join(': ')),
+        }),
+        records: () => ({
+          head: ['outcome', 'row'],
+          rows: Object.entries(lists).flatMap(([outcome, list]) => (list ?? []).map((row) => [outcome, row])),
+        }),
+      },
+    )
+  },
+})

@@ -1,0 +1,31 @@
+import { type ArgumentsOf, specOf } from '../../src/api/operations'
+import { argumentFlags } from '../../src/cli/argument-flags'
+import { defineCommand } from '../../src/cli/define-command'
+import { writeFileOrStdout } from '../../src/cli/output/streams'
+import { stepsOf } from '../../src/support/cursor'
+import { UsageError } from '../../src/support/errors'
+
+const name = 'gdpr.retrievePersonalData'
+
+export default defineCommand({
+  summary: specOf(name).description,
+  description: 'The zip is written on this machine, readable only by you. A path of - is stdout.',
+  examples: {
+    "Answer a user's request.":
+      'ctl gdpr retrievePersonalData --username alice --domain localhost --resultFilepath alice.zip',
+  },
+  flags: argumentFlags(specOf(name)),
+  ownsStdout: ({ resultFilepath }) => resultFilepath === '-',
+  async run({ flags, session }) {
+    const { resultFilepath, ...user } = flags as ArgumentsOf<typeof name>
+    if (resultFilepath === '-' && process.stdout.isTTY) throw new UsageError('A zip cannot go to a terminal.')
+    const { writeZip, zipOf } = await import('../../src/gdpr/write-zip')
+    const api = await session.api()
+    const pages = stepsOf((cursor) => api.call('gdpr.personalData', { ...user, cursor }))
+    if (resultFilepath === '-') return writeFileOrStdout('-', zipOf(pages))
+    await writeZip(resultFilepath, pages)
+    await session.print.result(name, 'Data retrieved', {
+      view: () => ({ text: [`Data retrieved into ${resultFilepath}`] }),
+    })
+  },
+})

@@ -1,0 +1,108 @@
+// Work on the users table as a whole: export, and hashing its plaintext rows.
+import { sql } from 'kysely'
+import { defaultSettings, type PasswordPolicy } from '../config/settings'
+import type { Database } from '../db/database'
+import type { Condition } from '../db/engine'
+import type { Call } from '../deployment/call'
+import { findHost, requireHost } from '../deployment/hosts'
+import type { HashPasswordsStep, StoredUsersPage } from '../generated/types'
+import { mapOnAllCores } from '../support/concurrency'
+import { ANY_TEXT, decodeCursor, encodeCursor } from '../support/cursor'
+import { CtlError } from '../support/errors'
+import type { UserRow } from '../users/user-store'
+import { passwordProblem, protectPassword } from '../xmpp/passwords'
+
+const ROWS_PER_PAGE = 2000
+const HASHES_PER_STEP = 100
+const isPlaintext: Condition = sql`pass_details IS NULL AND length(password) > 0`
+
+interface Selection {
+  domain?: string
+  cursor?: string
+}
+
+async function usersOf(
+  { deployment }: Call,
+  domain: string | undefined,
+): Promise<{ database: Database; where: Condition }> {
+  if (domain === undefined) return { database: await deployment.onlyDatabase(), where: sql`1 = 1` }
+  const host = await requireHost(deployment, domain)
+  if (!host.settings.authMethods.includes('rdbms')) {
+    const methods = host.settings.authMethods.join(', ')
+    throw new CtlError(
+      'unsupported_auth_method',
+      `${domain} keeps no passwords in SQL: its auth methods are ${methods}.`,
+    )
+  }
+  const database = await deployment.database(host.hostType)
+  return { database, where: await database.matching('users', { server: domain }) }
+}
+
+async function readPage(
+  database: Database,
+  where: Condition,
+  { domain, cursor }: Selection,
+  limit: number,
+): Promise<{ rows: UserRow[]; cursor: string | null }> {
+  const [server, username] = cursor === undefined ? [] : decodeCursor(cursor, ANY_TEXT, ANY_TEXT)
+  const rest = domain
+    ? sql`username > ${username}`
+    : database.engine.after(['server', 'username'], [server, username])
+  const rows = await database.rows(sql<UserRow>`
+    SELECT username, server, password, pass_details FROM users
+    WHERE ${where} AND ${cursor === undefined ? sql`1 = 1` : rest} ORDER BY server, username LIMIT ${limit}`)
+  const last = rows[limit - 1]
+  return { rows, cursor: last ? encodeCursor(last.server, last.username) : null }
+}
+
+export async function storedUsers(call: Call, selection: Selection): Promise<StoredUsersPage> {
+  const { database, where } = await usersOf(call, selection.domain)
+  const { rows, cursor } = await readPage(database, where, selection, ROWS_PER_PAGE)
+  const users = rows.map(({ username, server, password, pass_details }) => ({
+    username,
+    domain: server,
+    password,
+    passDetails: pass_details,
+  }))
+  return { users, cursor }
+}
+
+export async function hashPasswordsStep(
+  call: Call,
+  selection: Selection & { dryRun?: boolean },
+): Promise<HashPasswordsStep> {
+  const { database, where } = await usersOf(call, selection.domain)
+  const plaintext: Condition = sql`${where} AND ${isPlaintext}`
+  if (selection.dryRun) return { hashed: await database.count('users', plaintext), skipped: [], cursor: null }
+
+  const { rows, cursor } = await readPage(database, plaintext, selection, HASHES_PER_STEP)
+  const policies = new Map<string, PasswordPolicy>()
+  for (const domain of new Set(rows.map(({ server }) => server))) {
+    const { password } = (await findHost(call.deployment, domain))?.settings ?? defaultSettings
+    if (password.format === 'plain')
+      call.warn('auth.password.format is "plain", so new passwords will be plaintext again.')
+    policies.set(domain, { ...password, format: 'scram' })
+  }
+  const hashes = await mapOnAllCores(rows, async ({ server, password }) => {
+    const policy = policies.get(server) as PasswordPolicy
+    return passwordProblem(password, policy) ? undefined : protectPassword(password, policy)
+  })
+
+  const hashed = await database.transaction(async (transaction) => {
+    let count = 0
+    for (const [index, { server, username, password }] of rows.entries()) {
+      const details = hashes[index]?.pass_details
+      if (!details) continue
+      // Only if the user has not changed the password meanwhile.
+      const unchanged = await transaction.matching('users', { server, username, password })
+      count += await transaction.change(
+        sql`UPDATE users SET password = '', pass_details = ${details} WHERE ${unchanged} AND ${isPlaintext}`,
+      )
+    }
+    return count
+  })
+  const skipped = rows
+    .filter((_, index) => !hashes[index])
+    .map(({ username, server }) => `${username}@${server}`)
+  return { hashed, skipped, cursor }
+}

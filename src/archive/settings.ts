@@ -1,0 +1,46 @@
+import type { HostSettings } from '../config/settings'
+import type { StoredFormat } from './payload'
+import type { JidFormat } from './stored-jid'
+
+/** One-to-one messages, or groupchat ones. */
+export type ArchiveKind = 'pm' | 'muc'
+export const archiveKinds: ArchiveKind[] = ['pm', 'muc']
+export const archiveTables = {
+  pm: { table: 'mam_message', owner: 'user_id' },
+  muc: { table: 'mam_muc_message', owner: 'room_id' },
+} as const
+
+export interface ArchiveSettings {
+  enabled: boolean
+  backend: string
+  /** Undefined for an encoder of the operator's own. */
+  messageFormat?: StoredFormat
+  jidFormat?: JidFormat
+  defaultLimit: number
+  maxLimit: number
+}
+
+export const messageFormats: Record<string, StoredFormat> = {
+  mam_message_xml: 'xml',
+  mam_message_eterm: 'eterm',
+  mam_message_compressed_eterm: 'compressed',
+}
+const jidFormats: Record<string, JidFormat> = {
+  mam_jid_mini: 'mini',
+  mam_jid_rfc: 'rfc',
+  mam_jid_rfc_trust: 'rfc',
+}
+
+export function archiveSettings({ modules }: HostSettings, kind: ArchiveKind): ArchiveSettings {
+  const common = modules.mod_mam
+  const own = common?.[kind]
+  return {
+    enabled: own !== undefined,
+    backend: own?.backend ?? common?.backend ?? 'rdbms',
+    messageFormat:
+      messageFormats[own?.db_message_format ?? common?.db_message_format ?? 'mam_message_compressed_eterm'],
+    jidFormat: jidFormats[own?.db_jid_format ?? common?.db_jid_format ?? 'mam_jid_mini'],
+    defaultLimit: own?.default_result_limit ?? common?.default_result_limit ?? 50,
+    maxLimit: own?.max_result_limit ?? common?.max_result_limit ?? 50,
+  }
+}

@@ -1,0 +1,22 @@
+import { Flags } from '@oclif/core'
+import { CtlError, UsageError } from '../support/errors'
+import { tell } from './output/streams'
+import { ask, canPrompt } from './prompts'
+
+export const dryRunFlag = { dryRun: Flags.boolean({ summary: 'Say what would happen, and change nothing.' }) }
+
+/** For our own commands that delete or rewrite. MongooseIM's never ask, because scripts rely on that. */
+export const confirmFlags = {
+  ...dryRunFlag,
+  yes: Flags.boolean({ summary: 'Do not ask. Needed when there is no terminal.' }),
+}
+
+export async function confirm({ yes }: { yes?: boolean }, whatWillHappen: string): Promise<void> {
+  if (yes) return
+  if (!canPrompt())
+    throw new UsageError(`${whatWillHappen}\nGive --yes to go ahead, or --dryRun to look first.`)
+  tell(whatWillHappen)
+  if (!/^y(es)?$/i.test((await ask('Go ahead? [y/N] ')).trim())) {
+    throw new CtlError('cancelled', 'Cancelled; nothing was changed.')
+  }
+}

@@ -1,0 +1,124 @@
+import type { Call } from '../deployment/call'
+import type { Deployment } from '../deployment/deployment'
+import {
+  type DomainRow,
+  DomainStatus,
+  findDomainRow,
+  findHost,
+  type Host,
+  hostOfType,
+} from '../deployment/hosts'
+import { subdomainsOf } from '../deployment/subdomains'
+import type { RemoveDomainStep, TableRows } from '../generated/types'
+import { changeThroughNodeOrSql } from '../nodes/running-nodes'
+import { outOfReach } from '../personal-data/all-kinds'
+import { countRows, type Removal, removeSomeRows } from '../personal-data/removal'
+import { ANY_TEXT, badCursor, decodeCursor, encodeCursor, stepsOf } from '../support/cursor'
+import { CtlError } from '../support/errors'
+import { checkDynamic, checkFound, checkHostType, domainDatabase } from './checks'
+import { changeDomain, deleteRowOf, setStatus } from './domain-store'
+
+export interface DomainToRemove {
+  domain: string
+  hostType: string
+}
+
+async function checkRequest(deployment: Deployment, { domain, hostType }: DomainToRemove): Promise<void> {
+  checkDynamic(deployment, domain)
+  await checkHostType(deployment, hostType)
+}
+
+function checkRow({ domain, hostType }: DomainToRemove, found: DomainRow | undefined): DomainRow {
+  const row = checkFound(domain, found)
+  if (row.host_type === hostType) return row
+  throw new CtlError('wrong_host_type', `The host type of ${domain} is not ${hostType}`, { domain, hostType })
+}
+
+async function removalOf({ deployment, warn }: Call, { domain, hostType }: DomainToRemove): Promise<Removal> {
+  const host = hostOfType(deployment, domain, hostType) as Host
+  const domains = [domain, ...(await subdomainsOf(deployment, host))]
+  if (!deployment.config && deployment.databaseOverride) {
+    warn(`Without --config, the domain's rooms are looked for only under ${domains.slice(1).join(', ')}.`)
+  }
+  return {
+    database: await deployment.database(hostType),
+    subject: { domains },
+    settings: host.settings,
+    warn,
+  }
+}
+
+export async function previewRemoval(call: Call, target: DomainToRemove): Promise<TableRows[]> {
+  const database = await domainDatabase(call.deployment)
+  await checkRequest(call.deployment, target)
+  checkRow(target, await findDomainRow(database, target.domain))
+  return countRows(await removalOf(call, target))
+}
+
+/** Gives whether there is work left for us: a node removes only the rows of the modules that are on today. */
+async function begin(call: Call, target: DomainToRemove, inBackground: boolean): Promise<boolean> {
+  const { deployment } = call
+  const database = await domainDatabase(deployment)
+  await checkRequest(deployment, target)
+  return changeThroughNodeOrSql(call, {
+    async onNode(client) {
+      await client.call(inBackground ? 'domain.requestRemoveDomain' : 'domain.removeDomain', target)
+      return !inBackground
+    },
+    async inDatabase() {
+      await changeDomain(database, target.domain, async (transaction, row) => {
+        if (checkRow(target, row).status === DomainStatus.deleting) return false
+        await setStatus(transaction, target.domain, DomainStatus.deleting)
+        return true
+      })
+      const missed = outOfReach(
+        deployment.config,
+        (hostOfType(deployment, target.domain, target.hostType) as Host).settings,
+      )
+      if (missed) call.warn(missed)
+      return true
+    },
+    unnoticed: "serves the domain for up to 30 s more, and keeps its users' sessions and its open rooms",
+  })
+}
+
+/** Rows are deleted only for a domain that is marked for deletion, or gone. */
+async function isGoing(deployment: Deployment, target: DomainToRemove): Promise<boolean> {
+  const row = await findDomainRow(await domainDatabase(deployment), target.domain)
+  if (row) return checkRow(target, row).status === DomainStatus.deleting
+  return (
+    hostOfType(deployment, target.domain, target.hostType) !== undefined &&
+    !(await findHost(deployment, target.domain))
+  )
+}
+
+export async function removeDomainStep(
+  call: Call,
+  target: DomainToRemove,
+  { cursor, inBackground = false }: { cursor?: string; inBackground?: boolean },
+): Promise<RemoveDomainStep> {
+  const { deployment } = call
+  if (cursor === undefined) {
+    const hasWork = (await begin(call, target, inBackground)) && (await isGoing(deployment, target))
+    return { removed: [], cursor: hasWork ? encodeCursor('') : null }
+  }
+  if (!(await isGoing(deployment, target))) throw badCursor()
+  const [from] = decodeCursor(cursor, ANY_TEXT)
+  const { removed, next } = await removeSomeRows(await removalOf(call, target), from || undefined)
+  if (next) return { removed, cursor: encodeCursor(next) }
+
+  await changeDomain(await domainDatabase(deployment), target.domain, async (transaction, row) => {
+    if (row && row.status !== DomainStatus.deleting) return false
+    await deleteRowOf(transaction, 'domain_admins', target.domain)
+    return deleteRowOf(transaction, 'domain_settings', target.domain)
+  })
+  return { removed, cursor: null }
+}
+
+export async function removeWholeDomain(
+  call: Call,
+  target: DomainToRemove,
+  inBackground: boolean,
+): Promise<void> {
+  for await (const _step of stepsOf((cursor) => removeDomainStep(call, target, { cursor, inBackground })));
+}

@@ -1,0 +1,51 @@
+import type { Call } from '../deployment/call'
+import { findHost } from '../deployment/hosts'
+import type { PersonalDataPage } from '../generated/types'
+import { dataKinds, outOfReach } from '../personal-data/all-kinds'
+import { countRows, scopeOf } from '../personal-data/removal'
+import { badCursor, DIGITS, decodeCursor, encodeCursor } from '../support/cursor'
+import { CtlError } from '../support/errors'
+import { type BareJid, formatBareJid } from '../xmpp/jid'
+
+const files = dataKinds.flatMap((kind) => kind.files ?? [])
+
+/** The next rows of the export. A page has no rows only if it is the last. */
+export async function readPersonalData(
+  { deployment, warn }: Call,
+  user: BareJid,
+  cursor: string | undefined,
+): Promise<PersonalDataPage> {
+  const host = await findHost(deployment, user.domain)
+  const unknown = new CtlError('user_does_not_exist_error', `User ${formatBareJid(user)} does not exist`, {
+    ...user,
+  })
+  if (!host) throw unknown
+  const source = {
+    database: await deployment.database(host.hostType),
+    subject: { user },
+    settings: host.settings,
+    warn,
+  }
+  if (cursor === undefined) {
+    const missed = outOfReach(deployment.config, host.settings)
+    if (missed) warn(missed)
+    // A user of LDAP or JWT has no account row, so any row will do.
+    if ((await countRows({ ...source, subject: { user, erase: true } })).length === 0) throw unknown
+  }
+
+  const scope = await scopeOf(source, true)
+  const [start = '0', startAfter = ''] =
+    cursor === undefined ? [] : decodeCursor(cursor, DIGITS, new RegExp(`^$|${DIGITS.source}`))
+  if (Number(start) > files.length) throw badCursor()
+  for (const [index, file] of [...files.entries()].slice(Number(start))) {
+    const { rows, next } = await file.read(scope, user, (index === Number(start) && startAfter) || undefined)
+    if (rows.length === 0) continue
+    return {
+      file: file.name,
+      columns: file.columns,
+      rows,
+      cursor: next ? encodeCursor(`${index}`, next) : encodeCursor(`${index + 1}`, ''),
+    }
+  }
+  return { file: '', columns: [], rows: [], cursor: null }
+}

@@ -1,0 +1,115 @@
+// The kinds that are no more than rows with an owner.
+import { sql } from 'kysely'
+import { findUser } from '../../users/user-store'
+import { formatBareJid } from '../../xmpp/jid'
+import type { Cell, DataKind } from '../data-kind'
+
+export const account: DataKind = {
+  name: 'account',
+  priority: 10,
+  async rows(scope) {
+    if (!scope.user) return [await scope.hosted('users', 'server')]
+    const row = scope.has('users') ? await findUser(scope.database, scope.user) : undefined
+    return [row && (await scope.matching('users', { server: row.server, username: row.username }))]
+  },
+}
+
+export const tokens: DataKind = {
+  name: 'login tokens',
+  priority: 50,
+  rows: async (scope) => [
+    await scope.ownedByJid('auth_token', 'owner'),
+    await scope.owned('fast_auth_token', 'server', 'username'),
+  ],
+}
+
+export const blocklist: DataKind = {
+  name: 'blocklist',
+  priority: 50,
+  rows: async (scope) => [await scope.owned('blocklist', 'lserver', 'luser')],
+}
+
+export const broadcasts: DataKind = {
+  name: 'broadcasts',
+  priority: 50,
+  async rows(scope) {
+    const ofJobs = await scope.referringTo(await scope.hosted('broadcast_jobs', 'server'), 'id')
+    return [
+      ofJobs('broadcast_worker_state', 'broadcast_id'),
+      ofJobs('broadcast_jobs_ownership', 'broadcast_id'),
+      ofJobs('broadcast_jobs', 'id'),
+    ]
+  },
+}
+
+export const lastActivity: DataKind = {
+  name: 'last activity',
+  priority: 50,
+  backends: (modules) => [modules.mod_last],
+  rows: async (scope) => [await scope.owned('last', 'server', 'username')],
+}
+
+export const privacy: DataKind = {
+  name: 'privacy lists',
+  priority: 50,
+  backends: (modules) => [modules.mod_privacy],
+  async rows(scope) {
+    const ofLists = await scope.referringTo(await scope.owned('privacy_list', 'server', 'username'), 'id')
+    return [
+      await scope.owned('privacy_default_list', 'server', 'username'),
+      ofLists('privacy_list_data', 'id'),
+      ofLists('privacy_list', 'id'),
+    ]
+  },
+}
+
+export const privateStorage: DataKind = {
+  name: 'private storage',
+  priority: 50,
+  backends: (modules) => [modules.mod_private],
+  rows: async (scope) => [await scope.owned('private_storage', 'server', 'username')],
+  files: [
+    {
+      name: 'private.csv',
+      columns: ['ns', 'xml'],
+      async read(scope) {
+        const owned = await scope.owned('private_storage', 'server', 'username')
+        const rows = await scope.select<Record<string, Cell>>(
+          owned,
+          ['namespace', 'data'],
+          sql`ORDER BY namespace`,
+        )
+        return { rows: rows.map(({ namespace, data }) => [`${namespace}`, `${data}`]) }
+      },
+    },
+  ],
+}
+
+export const vcard: DataKind = {
+  name: 'vCards',
+  priority: 50,
+  backends: (modules) => [modules.mod_vcard],
+  rows: async (scope) => [
+    await scope.owned('vcard', 'server', 'username'),
+    await scope.owned('vcard_search', 'server', 'lusername'),
+  ],
+  files: [
+    {
+      name: 'vcard.csv',
+      columns: ['jid', 'vcard'],
+      async read(scope, user) {
+        const rows = await scope.select<{ vcard: string }>(await scope.owned('vcard', 'server', 'username'), [
+          'vcard',
+        ])
+        return { rows: rows.map((row) => [formatBareJid(user), row.vcard]) }
+      },
+    },
+  ],
+}
+
+export const push: DataKind = {
+  name: 'push subscriptions',
+  priority: 90,
+  backends: (modules) => [modules.mod_event_pusher?.push],
+  rows: async (scope) => [await scope.ownedByJid('event_pusher_push_subscription', 'owner_jid')],
+}

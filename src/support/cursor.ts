@@ -1,0 +1,42 @@
+import { CtlError } from './errors'
+
+/** A cursor says only where to go on. What may be reached always comes from the other arguments. */
+export function encodeCursor(...parts: string[]): string {
+  return Buffer.from(JSON.stringify(parts)).toString('base64url')
+}
+
+/** `shapes` has a pattern for each part. */
+export function decodeCursor(cursor: string, ...shapes: RegExp[]): string[] {
+  try {
+    const parts = JSON.parse(Buffer.from(cursor, 'base64url').toString())
+    const fits = (shape: RegExp, index: number) =>
+      typeof parts[index] === 'string' && shape.test(parts[index])
+    if (Array.isArray(parts) && parts.length === shapes.length && shapes.every(fits)) return parts
+  } catch {
+    // Refused below, like one of another shape.
+  }
+  throw badCursor()
+}
+
+export function badCursor(): CtlError {
+  return new CtlError(
+    'invalid_cursor',
+    'The cursor is not one that this command gave. Start again without it.',
+  )
+}
+
+export const ANY_TEXT = /^[^\0]*$/
+/** Short enough for a signed 64-bit column. */
+export const DIGITS = /^(\d{1,18}|[1-8]\d{18})$/
+
+/** Calls `step` with each cursor that it gives, until it gives none. */
+export async function* stepsOf<Step extends { cursor: string | null }>(
+  step: (cursor: string | undefined) => Promise<Step>,
+): AsyncGenerator<Step> {
+  let cursor: string | undefined
+  do {
+    const result = await step(cursor)
+    yield result
+    cursor = result.cursor ?? undefined
+  } while (cursor !== undefined)
+}

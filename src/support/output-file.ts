@@ -1,0 +1,41 @@
+import { createWriteStream, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs'
+import { pipeline } from 'node:stream/promises'
+import { CtlError, codeOf } from './errors'
+import { cannotWrite, PRIVATE_FILE, temporaryNameFor } from './files'
+
+export type Content = AsyncIterable<string | Uint8Array>
+
+/** Writes a private file whole or not at all, so that a failed export never replaces a good one. */
+export async function writeOutputFile(path: string, content: Content): Promise<void> {
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false })
+    // A pipe or a device is written in place, and opening a directory gives the right error.
+    if (path === '' || (existing && !existing.isFile()))
+      return await pipeline(content, createWriteStream('', { fd: openSync(path, 'w') }))
+    await replaceFile(existing ? realpathSync(path) : path, content)
+  } catch (error) {
+    throw error instanceof CtlError || !codeOf(error)
+      ? error
+      : Object.assign(cannotWrite(path, error), { cause: error })
+  }
+}
+
+async function replaceFile(path: string, content: Content): Promise<void> {
+  const temporary = temporaryNameFor(path)
+  const fd = openSync(temporary, 'wx', PRIVATE_FILE)
+  const discard = () => rmSync(temporary, { force: true })
+  const onInterrupt = () => {
+    // `ctl serve` listens too, and lets the request finish.
+    if (process.listenerCount('SIGINT') > 0) return
+    discard()
+    process.kill(process.pid, 'SIGINT')
+  }
+  process.once('SIGINT', onInterrupt)
+  try {
+    await pipeline(content, createWriteStream('', { fd, flush: true }))
+    renameSync(temporary, path)
+  } finally {
+    process.off('SIGINT', onInterrupt)
+    discard()
+  }
+}
