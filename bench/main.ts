@@ -4,10 +4,16 @@ import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { cleanUp } from '../test/support/cleanup'
 import { accounts } from './accounts'
+import { archive, migration } from './archive'
 import type { BenchOptions } from './measure'
 import { stream } from './stream'
 
-const suites: Record<string, (options: BenchOptions) => Promise<void>> = { stream, accounts }
+const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
+  stream,
+  accounts,
+  migration,
+  archive,
+}
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({ options: { peer: { type: 'string' } }, allowPositionals: true })

@@ -1,5 +1,6 @@
 import { createHash, createHmac, pbkdf2Sync } from 'node:crypto'
 import { beforeAll, expect, test } from 'vitest'
+import { createDatabase } from './support/databases'
 import { fixtureJson } from './support/fixtures'
 import { Operator } from './support/operator'
 import { minimalToml, onEachDatabase, operatorOf } from './support/suites'
@@ -173,6 +174,7 @@ onEachDatabase('accounts', (newDatabase, kind) => {
     expect(await list('')).toEqual(['a', 'a-b', 'a_b', 'erin', 'frank', 'z', 'é'])
     expect(await list(' --limit 2 --index 1')).toEqual(['a-b', 'a_b'])
     expect(await list(' --index 6')).toEqual(['é'])
+    expect(await list(' --after a-b')).toEqual(['a_b', 'erin', 'frank', 'z', 'é'])
   })
 
   test('racing registrations of one name have one winner', async () => {
@@ -225,4 +227,16 @@ test('a name is generated when none is given', async () => {
   const { jid } = await operator.ask('account registerUser --domain localhost --password pw')
   expect(jid).toMatch(/^\d{4}-\d{6}-\d{6}-[0-9a-f]{16}@localhost$/)
   expect((await operator.ask(check(jid, 'pw'))).correct).toBe(true)
+})
+
+test('a list longer than a page comes whole', async () => {
+  const database = await createDatabase('sqlite')
+  const names = Array.from({ length: 50_001 }, (_, n) => `u${n}`).sort()
+  await database.insert(
+    'users',
+    names.map((username) => ({ username, server: 'localhost', password: 'x' })),
+  )
+  expect(await operatorOf(database).ask('account listUsers --domain localhost')).toEqual(
+    names.map((name) => `${name}@localhost`),
+  )
 })

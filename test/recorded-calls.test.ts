@@ -3,7 +3,7 @@ import { fixtureLines } from './support/fixtures'
 import { replay } from './support/recorded-calls'
 import { onEachDatabase, operatorOf } from './support/suites'
 
-const calls = fixtureLines('recorded/cli.jsonl').filter(({ argv }) => argv[0] !== 'stanza')
+const calls = fixtureLines('recorded/cli.jsonl')
 
 onEachDatabase('the recorded mongooseimctl calls', (newDatabase) => {
   test('match, in order, from an empty database', { timeout: 400_000 }, async () => {

@@ -1,4 +1,4 @@
-import type { ArgumentsOf, OperationName, ResultOf } from '../api/operations'
+import { type ArgumentsOf, type OperationName, type ResultOf, specOf } from '../api/operations'
 import type { Database } from '../db/database'
 import type { Call, Resolver, Resolvers } from '../deployment/call'
 import { findHost, type Host, noSuchDomain, whyNotServed } from '../deployment/hosts'
@@ -43,7 +43,7 @@ function onAccounts<Name extends OperationName>(
         'unsupported_auth_method',
         `A node keeps the accounts of ${host.domain}, and has no dry run.`,
       )
-    return onNode((client) => client.call(name, { ...args, dryRun: undefined }))
+    return onNode(specOf(name).kind, (client) => client.call(name, { ...args, dryRun: undefined }))
   }
 }
 

@@ -1,10 +1,12 @@
 import { decodeStanza } from '../erlang/decode-stanza'
+import { encodeStanza } from '../erlang/encode-stanza'
 import { Tag, VERSION } from '../erlang/tags'
 import type { Element } from '../xmpp/element'
 import { MAX_PAYLOAD_BYTES, tooLarge, Unreadable } from '../xmpp/payload-limits'
-import { parseXml } from '../xmpp/xml'
+import { parseXml, writeXml } from '../xmpp/xml'
 
 export type StoredFormat = 'xml' | 'eterm' | 'compressed'
+export const storedFormats: StoredFormat[] = ['xml', 'eterm', 'compressed']
 
 /** By content, not by the config: one table may hold all three. */
 export function formatOf(payload: Buffer): StoredFormat {
@@ -20,4 +22,15 @@ export function decodePayload(payload: Buffer): Element | Unreadable {
     if (thrown instanceof Unreadable) return thrown
     throw thrown
   }
+}
+
+/** XML and terms are two families, and a server reads only one. */
+export function sameFamily(a: StoredFormat, b: StoredFormat): boolean {
+  return (a === 'xml') === (b === 'xml')
+}
+
+export function encodePayload(stanza: Element, format: StoredFormat): Buffer {
+  return format === 'xml'
+    ? Buffer.from(writeXml(stanza))
+    : encodeStanza(stanza, { compressed: format === 'compressed' })
 }

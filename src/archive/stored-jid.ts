@@ -19,3 +19,9 @@ export function restoreJid(format: JidFormat, owner: BareJid, stored: string): s
   const [, domain, user = bare] = /^(.*)[@:]([^@:]*)$/s.exec(bare) ?? []
   return formatBareJid({ user, domain: domain || owner.domain }) + resource
 }
+
+/** A row's own format, which need not be today's: a shortened bare JID has no @, and a whole one no colon. */
+export function jidFormatOfRow(remoteBareJid: string, configured: JidFormat | undefined): JidFormat {
+  if (remoteBareJid.includes('@')) return 'rfc'
+  return remoteBareJid === '' || remoteBareJid.includes(':') ? 'mini' : (configured ?? 'rfc')
+}

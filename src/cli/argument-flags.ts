@@ -21,7 +21,11 @@ function flagFor(name: string, argument: ArgumentSpec): FlagDefinitions[string] 
   if (/^Bool(ean)?$/.test(type))
     return jsonFlag({ ...common, options: ['true', 'false'], helpValue: 'true|false' })
   if (argument.options) return Flags.string({ ...common, options: argument.options })
-  const helpValue = /JID$/.test(type) ? 'JID' : (/[A-Z]?[a-z]*$/.exec(name)?.[0] ?? name).toUpperCase()
+  const helpValue = /JID$/.test(type)
+    ? 'JID'
+    : type === 'DateTime'
+      ? 'TIME'
+      : (/[A-Z]?[a-z]*$/.exec(name)?.[0] ?? name).toUpperCase()
   return Flags.string({ ...common, helpValue })
 }
 

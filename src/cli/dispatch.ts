@@ -15,6 +15,8 @@ export async function dispatch(argv: string[], root: string): Promise<void> {
     tell(`Error: Cannot write the output: ${reasonOf(error)}.`)
     process.exit(ExitCode.failed)
   })
+  // On a large machine V8 lets the heap quadruple before it collects. A long job should stay small.
+  setTimeout(() => require('node:v8').setFlagsFromString('--heap-growing-percent=25'), 500).unref()
   settings.enableAutoTranspile = false
   try {
     const config = await Config.load({ root, pjson: require('../../package.json'), userPlugins: false })

@@ -20,6 +20,27 @@ export const textFlag = Flags.custom<string>({
   },
 })
 
+const millisecondsIn: Record<string, number> = {
+  ms: 1,
+  s: 1000,
+  min: 60_000,
+  h: 3_600_000,
+  d: 86_400_000,
+  w: 604_800_000,
+}
+
+/** Gives milliseconds. There is no unit `m`, which could be taken for minutes or for months. */
+export const durationFlag = Flags.custom<number, { bareUnit?: 'ms' | 's' }>({
+  helpValue: 'DURATION',
+  async parse(text, _context, { name, bareUnit }) {
+    const [, amount, unit = bareUnit ?? ''] = /^(\d+(?:\.\d+)?)(ms|s|min|h|d|w)?$/.exec(text) ?? []
+    const milliseconds = Math.round(Number(amount) * Number(millisecondsIn[unit]))
+    if (Number.isNaN(milliseconds))
+      throw new UsageError(`--${name} must be a positive number and a unit: ms, s, min, h, d or w.`)
+    return milliseconds
+  },
+})
+
 export const jsonFlag = Flags.custom<unknown>({
   helpValue: 'JSON',
   async parse(text, _context, { name }) {

@@ -5,7 +5,7 @@ import { UsageError } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { argumentFlags, stdinFlagFor } from './argument-flags'
 import { defineCommand } from './define-command'
-import type { View } from './output/view'
+import type { Table, View } from './output/view'
 import { askSecret, canPrompt, readSecretFromStdin } from './prompts'
 
 interface OperationCommand<Name extends OperationName> {
@@ -14,12 +14,13 @@ interface OperationCommand<Name extends OperationName> {
   /** Fewer fields than the schema has, so that an older node can answer too. */
   selection?: string
   view?(result: ResultOf<Name>, args: ArgumentsOf<Name>): View
+  records?(result: ResultOf<Name>): Required<Table>
 }
 
 /** A command that is one call. Its summary and flags come from the schema. */
 export function operationCommand<Name extends OperationName>(
   name: Name,
-  { view, selection, ...help }: OperationCommand<Name>,
+  { view, records, selection, ...help }: OperationCommand<Name>,
 ): Command.Class {
   const spec = specOf(name)
   return defineCommand({
@@ -29,7 +30,10 @@ export function operationCommand<Name extends OperationName>(
     async run({ flags, session }) {
       const args = (await withSecrets(spec, flags)) as ArgumentsOf<Name>
       const result = await (await session.api()).call(name, args, selection)
-      await session.print.result(name, result, { view: view && (() => view(result, args)) })
+      await session.print.result(name, result, {
+        view: view && (() => view(result, args)),
+        records: records && (() => records(result)),
+      })
     },
   })
 }

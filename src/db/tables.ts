@@ -9,6 +9,7 @@ export interface Tables {
   domain_settings: { id: Generated<Int64>; domain: string; host_type: string; status: number }
   domain_events: { id: Generated<Int64>; domain: string }
   domain_admins: { domain: string; pass_details: string }
+  mam_server_user: { id: Generated<number>; server: string; user_name: string }
   discovery_nodes: {
     cluster_name: string
     node_name: string

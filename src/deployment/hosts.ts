@@ -1,6 +1,6 @@
 import { defaultSettings, type HostSettings } from '../config/settings'
 import type { Database } from '../db/database'
-import { CtlError } from '../support/errors'
+import { CtlError, codeOf } from '../support/errors'
 import type { Deployment } from './deployment'
 
 /** A domain that the deployment serves. */
@@ -39,11 +39,21 @@ export async function findHost(deployment: Deployment, domain: string): Promise<
   if (config && (!config.hasDomainService || config.hostTypes.length === 0)) return undefined
 
   const database = await deployment.database()
-  const row = await findDomainRow(database, domain)
+  const row = await unlessTableIsMissing(findDomainRow(database, domain))
   if (row)
     return row.status === DomainStatus.enabled ? hostOfType(deployment, domain, row.host_type) : undefined
   // Only the config lists static hosts. Without it, a domain that has accounts must be one.
-  return !config && (await hasAccounts(database, domain)) ? hostOfType(deployment, domain, domain) : undefined
+  return !config && (await unlessTableIsMissing(hasAccounts(database, domain)))
+    ? hostOfType(deployment, domain, domain)
+    : undefined
+}
+
+/** Old versions have no domain tables, and an archive may have a database to itself. */
+export function unlessTableIsMissing<Result>(query: Promise<Result>): Promise<Result | undefined> {
+  return query.catch((error) => {
+    if (codeOf(error) !== 'table_missing') throw error
+    return undefined
+  })
 }
 
 async function hasAccounts(database: Database, domain: string): Promise<boolean> {

@@ -1,7 +1,7 @@
 import type { HostSettings } from '../config/settings'
 import { nameprep } from '../xmpp/stringprep'
 import type { Deployment } from './deployment'
-import { findDomainRow, findHost, type Host } from './hosts'
+import { findDomainRow, findHost, type Host, unlessTableIsMissing } from './hosts'
 
 /** Also tried when their module is off, since its rows stay. `muc` is the name in the stock config. */
 const USUAL_PATTERNS = ['conference.@HOST@', 'muc.@HOST@', 'muclight.@HOST@', 'pubsub.@HOST@']
@@ -19,7 +19,10 @@ function expand(pattern: string, domain: string): string {
 }
 
 /** The hosts of a domain's rooms and pubsub nodes. Never one that is, or may be, another tenant's. */
-export async function subdomainsOf(deployment: Deployment, { domain, settings }: Host): Promise<string[]> {
+export async function subdomainsOf(
+  deployment: Deployment,
+  { domain, settings }: Pick<Host, 'domain' | 'settings'>,
+): Promise<string[]> {
   const { config } = deployment
   const isShared = (pattern: string) =>
     !pattern.endsWith('@HOST@') &&
@@ -34,7 +37,7 @@ export async function subdomainsOf(deployment: Deployment, { domain, settings }:
     const name = expand(pattern, domain)
     const isDomain =
       (await findHost(deployment, name)) ||
-      (hasDomainTable && (await findDomainRow(await deployment.database(), name)))
+      (hasDomainTable && (await unlessTableIsMissing(findDomainRow(await deployment.database(), name))))
     if (!isDomain && name !== domain) subdomains.push(name)
   }
   return subdomains

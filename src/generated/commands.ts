@@ -28,8 +28,19 @@ import gdpr_erase from '../../commands/gdpr/erase'
 import gdpr_retrievePersonalData from '../../commands/gdpr/retrievePersonalData'
 import graphql from '../../commands/graphql'
 import httpUpload_getUrl from '../../commands/httpUpload/getUrl'
+import mam_convert from '../../commands/mam/convert'
+import mam_export from '../../commands/mam/export'
+import mam_import from '../../commands/mam/import'
+import mam_migrateSenders from '../../commands/mam/migrateSenders'
+import mam_purge from '../../commands/mam/purge'
+import mam_search from '../../commands/mam/search'
 import mam_senderJid from '../../commands/mam/senderJid'
+import mam_stats from '../../commands/mam/stats'
+import mam_verify from '../../commands/mam/verify'
+import muc_getRoomMessages from '../../commands/muc/getRoomMessages'
+import muc_light_getRoomMessages from '../../commands/muc_light/getRoomMessages'
 import serve from '../../commands/serve'
+import stanza_getLastMessages from '../../commands/stanza/getLastMessages'
 import status from '../../commands/status'
 export const commands = {
   'account:banUser': account_banUser,
@@ -61,7 +72,18 @@ export const commands = {
   'gdpr:retrievePersonalData': gdpr_retrievePersonalData,
   'graphql': graphql,
   'httpUpload:getUrl': httpUpload_getUrl,
+  'mam:convert': mam_convert,
+  'mam:export': mam_export,
+  'mam:import': mam_import,
+  'mam:migrateSenders': mam_migrateSenders,
+  'mam:purge': mam_purge,
+  'mam:search': mam_search,
   'mam:senderJid': mam_senderJid,
+  'mam:stats': mam_stats,
+  'mam:verify': mam_verify,
+  'muc:getRoomMessages': muc_getRoomMessages,
+  'muc_light:getRoomMessages': muc_light_getRoomMessages,
   'serve': serve,
+  'stanza:getLastMessages': stanza_getLastMessages,
   'status': status,
 }

@@ -8,7 +8,7 @@ export interface Operations {
   'account.checkPassword': { args: { user: Types.Scalars['JID']['input']; password: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
-  'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input'] }; result: Array<Types.Scalars['String']['output']> }
+  'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input']; after?: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['String']['output']> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
@@ -18,6 +18,14 @@ export interface Operations {
   'domain.previewRemoval': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Array<Types.TableRows> }
   'gdpr.retrievePersonalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; resultFilepath: Types.Scalars['String']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.personalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PersonalDataPage }
+  'mam.search': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; with?: Types.Scalars['JID']['input']; after?: Types.Scalars['DateTime']['input']; before?: Types.Scalars['DateTime']['input']; text?: Types.Scalars['NonEmptyString']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.SearchPage }
+  'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
+  'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
+  'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
+  'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
+  'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'database.init': { args: {  }; result: Types.DatabaseInitPayload }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -36,6 +44,10 @@ export interface Operations {
   'domain.deleteDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
+  'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
+  'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
 }
 export const operationTable: Record<keyof Operations, OperationSpec> = {
   "checkAuth": {
@@ -134,6 +146,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       "index": {
         "type": "NonNegInt",
         "description": "Skip this many first."
+      },
+      "after": {
+        "type": "String",
+        "description": "Start after this user name."
       }
     },
     "selection": ""
@@ -250,6 +266,216 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ file columns rows cursor }"
+  },
+  "mam.search": {
+    "name": "mam.search",
+    "kind": "query",
+    "description": "Find messages in the archive of a user or a room, newest page first.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": "The user whose archive is searched."
+      },
+      "room": {
+        "type": "BareJID",
+        "description": "The room whose archive is searched."
+      },
+      "with": {
+        "type": "JID",
+        "description": "The other party. In a room: a sender, or room@host/nick."
+      },
+      "after": {
+        "type": "DateTime",
+        "description": "From this time on. Without a zone it is UTC."
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Up to and including this time."
+      },
+      "text": {
+        "type": "NonEmptyString",
+        "description": "Words that must all occur in the body."
+      },
+      "limit": {
+        "type": "PosInt",
+        "description": "At most this many, and at most max_result_limit."
+      },
+      "cursor": {
+        "type": "String",
+        "description": "From an earlier answer, for the messages before it."
+      }
+    },
+    "selection": "{ messages { id stanzaId timestamp from with body retracted retracts stanza } limit cursor }"
+  },
+  "mam.statsStep": {
+    "name": "mam.statsStep",
+    "kind": "query",
+    "description": "Figures for some of the archives. The steps add up.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ domains { domain kind messages bytes oldest newest xml eterm compressed } largest { archive messages bytes } months { month messages } cursor }"
+  },
+  "mam.exportStep": {
+    "name": "mam.exportStep",
+    "kind": "query",
+    "description": "A page of messages, each as a line of the export format.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ lines cursor }"
+  },
+  "mam.verifyStep": {
+    "name": "mam.verifyStep",
+    "kind": "query",
+    "description": "",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ examined changed problems { id archive code reason } cursor }"
+  },
+  "mam.countStep": {
+    "name": "mam.countStep",
+    "kind": "query",
+    "description": "Count the messages that a purge, a conversion or the sender migration would change.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Only messages from before this time."
+      },
+      "notInFormat": {
+        "type": "MessageFormat",
+        "description": "",
+        "options": [
+          "xml",
+          "eterm",
+          "compressed"
+        ]
+      },
+      "withoutSender": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ messages cursor }"
+  },
+  "stanza.getLastMessages": {
+    "name": "stanza.getLastMessages",
+    "kind": "query",
+    "description": "Show the last messages in a user's archive.",
+    "args": {
+      "caller": {
+        "type": "JID!",
+        "description": "The user, as user@domain."
+      },
+      "limit": {
+        "type": "PosInt",
+        "description": "At most this many, and at most max_result_limit. The default is 50."
+      },
+      "with": {
+        "type": "JID",
+        "description": "Only the conversation with this JID."
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Only messages up to and including this time."
+      }
+    },
+    "selection": "{ stanzas { sender timestamp stanza_id stanza } limit }"
+  },
+  "muc.getRoomMessages": {
+    "name": "muc.getRoomMessages",
+    "kind": "query",
+    "description": "Show the last messages in a MUC room's archive.",
+    "args": {
+      "room": {
+        "type": "BareJID!",
+        "description": "The room, as room@host."
+      },
+      "pageSize": {
+        "type": "PosInt",
+        "description": "At most this many, and at most max_result_limit."
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Only messages up to and including this time."
+      }
+    },
+    "selection": "{ stanzas { sender timestamp stanza_id stanza } limit }"
+  },
+  "muc_light.getRoomMessages": {
+    "name": "muc_light.getRoomMessages",
+    "kind": "query",
+    "description": "Show the last messages in a MUC Light room's archive.",
+    "args": {
+      "room": {
+        "type": "BareJID!",
+        "description": "The room, as room@host."
+      },
+      "pageSize": {
+        "type": "PosInt",
+        "description": "At most this many, and at most max_result_limit."
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Only messages up to and including this time."
+      }
+    },
+    "selection": "{ stanzas { sender timestamp stanza_id stanza } limit }"
   },
   "database.init": {
     "name": "database.init",
@@ -561,5 +787,118 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ putUrl getUrl headers { name value } }"
+  },
+  "mam.purgeStep": {
+    "name": "mam.purgeStep",
+    "kind": "mutation",
+    "description": "Delete up to batchSize messages from before a time. `all` must be given to purge every archive.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "all": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
+      "before": {
+        "type": "DateTime!",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ messages cursor }"
+  },
+  "mam.importLines": {
+    "name": "mam.importLines",
+    "kind": "mutation",
+    "description": "Store up to 2,000 lines of an export. A problem's id is the index of its line.",
+    "args": {
+      "lines": {
+        "type": "[String!]!",
+        "description": "",
+        "secret": true,
+        "complex": true
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ examined changed problems { id archive code reason } cursor }"
+  },
+  "mam.convertStep": {
+    "name": "mam.convertStep",
+    "kind": "mutation",
+    "description": "",
+    "args": {
+      "to": {
+        "type": "MessageFormat!",
+        "description": "",
+        "options": [
+          "xml",
+          "eterm",
+          "compressed"
+        ]
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ examined changed problems { id archive code reason } cursor }"
+  },
+  "mam.migrateSendersStep": {
+    "name": "mam.migrateSendersStep",
+    "kind": "mutation",
+    "description": "The first step adds the column, and the last builds the index. Shards count from 1.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "shard": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "shards": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ examined changed problems { id archive code reason } cursor }"
   }
 }

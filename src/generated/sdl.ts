@@ -4,5 +4,6 @@ import cets from '../../schema/cets.graphql'
 import domain from '../../schema/domain.graphql'
 import gdpr from '../../schema/gdpr.graphql'
 import httpUpload from '../../schema/httpUpload.graphql'
+import mam from '../../schema/mam.graphql'
 import root from '../../schema/root.graphql'
-export const sdl: string = [account, cets, domain, gdpr, httpUpload, root].join('\n')
+export const sdl: string = [account, cets, domain, gdpr, httpUpload, mam, root].join('\n')

@@ -16,6 +16,9 @@ export type Scalars = {
   DomainName: { input: string; output: string; }
   UserName: { input: string; output: string; }
   JID: { input: string; output: string; }
+  BareJID: { input: string; output: string; }
+  DateTime: { input: string; output: string; }
+  XmlElement: { input: string; output: string; }
   NonEmptyString: { input: string; output: string; }
   PosInt: { input: number; output: number; }
   NonNegInt: { input: number; output: number; }
@@ -59,6 +62,7 @@ export type AccountAdminQuerylistUsersArgs = {
   domain: Scalars['DomainName']['input'];
   limit?: InputMaybe<Scalars['PosInt']['input']>;
   index?: InputMaybe<Scalars['NonNegInt']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
 };
 
 
@@ -388,6 +392,225 @@ export type Header = {
   value: Maybe<Scalars['String']['output']>;
 };
 
+export type StanzaAdminQuery = {
+  getLastMessages: Maybe<StanzasPayload>;
+};
+
+
+export type StanzaAdminQuerygetLastMessagesArgs = {
+  caller: Scalars['JID']['input'];
+  limit?: InputMaybe<Scalars['PosInt']['input']>;
+  with?: InputMaybe<Scalars['JID']['input']>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+export type MUCAdminQuery = {
+  getRoomMessages: Maybe<StanzasPayload>;
+};
+
+
+export type MUCAdminQuerygetRoomMessagesArgs = {
+  room: Scalars['BareJID']['input'];
+  pageSize?: InputMaybe<Scalars['PosInt']['input']>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+export type MUCLightAdminQuery = {
+  getRoomMessages: Maybe<StanzasPayload>;
+};
+
+
+export type MUCLightAdminQuerygetRoomMessagesArgs = {
+  room: Scalars['BareJID']['input'];
+  pageSize?: InputMaybe<Scalars['PosInt']['input']>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+export type MamAdminQuery = {
+  search: Maybe<SearchPage>;
+  statsStep: Maybe<ArchiveStats>;
+  exportStep: Maybe<ExportStep>;
+  verifyStep: Maybe<ArchiveStep>;
+  countStep: Maybe<CountStep>;
+};
+
+
+export type MamAdminQuerysearchArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  with?: InputMaybe<Scalars['JID']['input']>;
+  after?: InputMaybe<Scalars['DateTime']['input']>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+  text?: InputMaybe<Scalars['NonEmptyString']['input']>;
+  limit?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQuerystatsStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQueryexportStepArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQueryverifyStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQuerycountStepArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+  notInFormat?: InputMaybe<MessageFormat>;
+  withoutSender?: InputMaybe<Scalars['Boolean']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type MamAdminMutation = {
+  purgeStep: Maybe<CountStep>;
+  importLines: Maybe<ArchiveStep>;
+  convertStep: Maybe<ArchiveStep>;
+  migrateSendersStep: Maybe<ArchiveStep>;
+};
+
+
+export type MamAdminMutationpurgeStepArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  all?: InputMaybe<Scalars['Boolean']['input']>;
+  before: Scalars['DateTime']['input'];
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminMutationimportLinesArgs = {
+  lines: Array<Scalars['String']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type MamAdminMutationconvertStepArgs = {
+  to: MessageFormat;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminMutationmigrateSendersStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  shard?: InputMaybe<Scalars['PosInt']['input']>;
+  shards?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type ArchiveKind =
+  | 'pm'
+  | 'muc';
+
+export type MessageFormat =
+  | 'xml'
+  | 'eterm'
+  | 'compressed';
+
+export type StanzasPayload = {
+  stanzas: Maybe<Array<Maybe<StanzaMap>>>;
+  limit: Maybe<Scalars['Int']['output']>;
+};
+
+export type StanzaMap = {
+  sender: Maybe<Scalars['JID']['output']>;
+  timestamp: Maybe<Scalars['DateTime']['output']>;
+  stanza_id: Maybe<Scalars['String']['output']>;
+  stanza: Maybe<Scalars['XmlElement']['output']>;
+};
+
+export type SearchPage = {
+  messages: Array<ArchivedMessage>;
+  limit: Scalars['Int']['output'];
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type ArchivedMessage = {
+  id: Scalars['String']['output'];
+  stanzaId: Scalars['String']['output'];
+  timestamp: Scalars['DateTime']['output'];
+  from: Scalars['String']['output'];
+  with: Maybe<Scalars['String']['output']>;
+  body: Maybe<Scalars['String']['output']>;
+  retracted: Scalars['Boolean']['output'];
+  retracts: Maybe<Scalars['String']['output']>;
+  stanza: Maybe<Scalars['XmlElement']['output']>;
+};
+
+export type ArchiveStats = {
+  domains: Array<DomainArchiveStats>;
+  largest: Array<ArchiveSize>;
+  months: Array<MonthCount>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type DomainArchiveStats = {
+  domain: Scalars['String']['output'];
+  kind: ArchiveKind;
+  messages: Scalars['NonNegInt']['output'];
+  bytes: Scalars['NonNegInt']['output'];
+  oldest: Scalars['DateTime']['output'];
+  newest: Scalars['DateTime']['output'];
+  xml: Scalars['NonNegInt']['output'];
+  eterm: Scalars['NonNegInt']['output'];
+  compressed: Scalars['NonNegInt']['output'];
+};
+
+export type ArchiveSize = {
+  archive: Scalars['String']['output'];
+  messages: Scalars['NonNegInt']['output'];
+  bytes: Scalars['NonNegInt']['output'];
+};
+
+export type MonthCount = {
+  month: Scalars['String']['output'];
+  messages: Scalars['NonNegInt']['output'];
+};
+
+export type ExportStep = {
+  lines: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type CountStep = {
+  messages: Scalars['NonNegInt']['output'];
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type ArchiveStep = {
+  examined: Scalars['NonNegInt']['output'];
+  changed: Scalars['NonNegInt']['output'];
+  problems: Array<ArchiveProblem>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type ArchiveProblem = {
+  id: Scalars['String']['output'];
+  archive: Maybe<Scalars['String']['output']>;
+  code: Scalars['String']['output'];
+  reason: Scalars['String']['output'];
+};
+
 export type ProtectionType =
   | 'PUBLIC'
   | 'GLOBAL'
@@ -400,6 +623,10 @@ export type AdminQuery = {
   cets: Maybe<CETSAdminQuery>;
   domain: Maybe<DomainAdminQuery>;
   gdpr: Maybe<GdprAdminQuery>;
+  mam: Maybe<MamAdminQuery>;
+  stanza: Maybe<StanzaAdminQuery>;
+  muc: Maybe<MUCAdminQuery>;
+  muc_light: Maybe<MUCLightAdminQuery>;
 };
 
 export type AdminMutation = {
@@ -408,6 +635,7 @@ export type AdminMutation = {
   domain: Maybe<DomainAdminMutation>;
   gdpr: Maybe<GdprAdminMutation>;
   httpUpload: Maybe<HttpUploadAdminMutation>;
+  mam: Maybe<MamAdminMutation>;
 };
 
 export type AdminAuthInfo = {

@@ -5,7 +5,7 @@ import { describeAddress } from '../db/address'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { ConnectionError } from '../net/http-client'
-import { CtlError, messageOf } from '../support/errors'
+import { CtlError, codeOf, messageOf } from '../support/errors'
 import { clientFor, firstAnswer } from './admin-api'
 import { type DiscoveredNode, discoverNodes } from './discovery'
 
@@ -74,7 +74,8 @@ export async function changeOnNode<Result>(
   try {
     return await change(clientFor(deployment, node, { timeoutMs }))
   } catch (error) {
-    if (error instanceof ApiError || (error instanceof ConnectionError && !error.delivered)) throw error
+    const isRefusal = error instanceof ApiError || codeOf(error) === 'needs_control_plane'
+    if (isRefusal || (error instanceof ConnectionError && !error.delivered)) throw error
     throw new CtlError(
       'unknown_outcome',
       `${node.name} got the change but did not confirm it, so it may or may not have been made. Check before you try again. ${messageOf(error)}`,

@@ -11,6 +11,10 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   domain: () => import('../domain/resolvers'),
   gdpr: () => import('../gdpr/resolvers'),
   httpUpload: () => import('../upload/resolvers'),
+  mam: () => import('../mam/resolvers'),
+  muc: async () => ({ resolvers: (await import('../mam/last-messages')).roomResolvers }),
+  muc_light: async () => ({ resolvers: (await import('../mam/last-messages')).roomResolvers }),
+  stanza: () => import('../mam/last-messages'),
 }
 
 const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: Resolver<Name> } = {

@@ -1,5 +1,6 @@
 import { CtlError } from '../support/errors'
-import { formatJid, parseJid, prepareDomain, prepareUser } from '../xmpp/jid'
+import { formatMicroseconds, parseMicroseconds } from '../support/time'
+import { formatJid, type Jid, parseJid, prepareDomain, prepareUser } from '../xmpp/jid'
 
 function refuse(problem: string): never {
   throw new CtlError('input_coercion', problem)
@@ -7,6 +8,11 @@ function refuse(problem: string): never {
 
 function text(value: unknown): string {
   return typeof value === 'string' ? value : refuse('A string was expected.')
+}
+
+function userJid(value: unknown): Jid {
+  const jid = parseJid(text(value))
+  return jid.user ? jid : refuse('The JID has no user part. Write it as user@domain.')
 }
 
 function integerFrom(minimum: number): (value: unknown) => number {
@@ -20,10 +26,10 @@ function integerFrom(minimum: number): (value: unknown) => number {
 export const scalarParsers: Record<string, (value: unknown) => unknown> = {
   DomainName: (value) => prepareDomain(text(value)),
   UserName: (value) => prepareUser(text(value)),
-  JID(value) {
-    const jid = parseJid(text(value))
-    return jid.user ? formatJid(jid) : refuse('The JID has no user part. Write it as user@domain.')
-  },
+  JID: (value) => formatJid(userJid(value)),
+  BareJID: (value) =>
+    userJid(value).resource ? refuse('The JID must have no resource.') : formatJid(userJid(value)),
+  DateTime: (value) => formatMicroseconds(parseMicroseconds(text(value))),
   NonEmptyString: (value) => text(value) || refuse('It must not be empty.'),
   PosInt: integerFrom(1),
   NonNegInt: integerFrom(0),

@@ -1,3 +1,5 @@
+import { CtlError } from './errors'
+
 /** RFC 3339 in UTC, with six decimals. */
 export function formatMicroseconds(microseconds: bigint): string {
   const seconds = new Date(Number(microseconds / 1000n)).toISOString().slice(0, -5)
@@ -8,4 +10,23 @@ export function formatMicroseconds(microseconds: bigint): string {
 export function timestampId(): string {
   const microseconds = Math.floor((performance.timeOrigin + performance.now()) * 1000)
   return `${microseconds}`.replace(/^(\d+)(\d{6})(\d{6})$/, '$1-$2-$3')
+}
+
+const TIME =
+  /^([12]\d{3}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i
+
+/** Microseconds since the epoch. A time without a zone is UTC. */
+export function parseMicroseconds(text: string): bigint {
+  const [, date, minutes = '00:00', seconds = '00', fraction = '', zone = 'Z'] = TIME.exec(text) ?? []
+  const local = `${date}T${minutes}:${seconds}`
+  const offset = zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`
+  const milliseconds = Date.parse(local + offset)
+  // Date takes 30 February for a day in March.
+  if (!(milliseconds >= 0) || !new Date(`${local}Z`).toISOString().startsWith(local)) {
+    throw new CtlError(
+      'input_coercion',
+      'A time from 1970 on was expected, such as 2024-07-06 or 2024-07-06T12:30:00Z.',
+    )
+  }
+  return BigInt(milliseconds) * 1000n + BigInt(fraction.padEnd(6, '0').slice(0, 6))
 }

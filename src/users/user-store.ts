@@ -69,12 +69,13 @@ export async function countUsers(database: Database, domain: string): Promise<nu
 export async function listUserNames(
   database: Database,
   domain: string,
-  page: { limit?: number; index?: number },
+  page: { limit?: number; index?: number; after?: string },
 ): Promise<string[]> {
   const rows = await database.query
     .selectFrom('users')
     .select('username')
     .where(await database.matching('users', { server: domain }))
+    .where(database.engine.asBytes('username'), '>', page.after?.replaceAll('\0', '') ?? '')
     .orderBy(database.engine.asBytes('username'))
     .limit(page.limit ?? Number.MAX_SAFE_INTEGER)
     .offset(page.index ?? 0)

@@ -59,7 +59,7 @@ async function importDomain(call: Call, domain: string, entries: Entry[], dryRun
       `A node keeps the accounts of ${domain}, and has no dry run.`,
     )
   for (const entry of entries)
-    entry.result = await home.onNode((client) => importThroughNode(client, entry.row))
+    entry.result = await home.onNode('mutation', (client) => importThroughNode(client, entry.row))
 }
 
 async function importIntoDatabase(

@@ -4,7 +4,7 @@ import { csvLine, defuseFormula } from '../../support/csv-line'
 import { jsonPieces } from './json'
 import { writeOut, writePieces } from './streams'
 import { safeLine, safeLines } from './terminal-text'
-import { cellText, defaultView, plainLines, type Table, tabulate, type View } from './view'
+import { cellsOf, cellText, defaultView, plainLines, type Table, tabulate, type View } from './view'
 
 export const outputFormats = ['json', 'table', 'plain', 'csv'] as const
 export type OutputFormat = (typeof outputFormats)[number]
@@ -57,13 +57,13 @@ function* tabSeparated(rows: Iterable<string[]>): Generator<string> {
 }
 
 export function csvRecord(row: unknown[]): string {
-  const line = csvLine(
-    row.map((cell) => (typeof cell === 'number' ? `${cell}` : defuseFormula(cellText(cell)))),
-  )
-  return process.stdout.isTTY ? safeLines(line) : line
+  return csvLine(row.map((cell) => (typeof cell === 'number' ? `${cell}` : defuseFormula(cellText(cell)))))
 }
 
 function* csvLines({ head, rows }: Required<Table>): Generator<string> {
   yield csvRecord(head)
-  for (const row of rows) yield csvRecord(row)
+  for (const row of rows) {
+    const line = csvRecord(cellsOf(row))
+    yield process.stdout.isTTY ? safeLines(line) : line
+  }
 }

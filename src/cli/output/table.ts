@@ -2,18 +2,22 @@ import CliTable from 'cli-table3'
 import stringWidth from 'string-width'
 import wrapAnsi from 'wrap-ansi'
 import { safeLine } from './terminal-text'
-import { cellText, type Table } from './view'
+import { cellsOf, cellText, type Table } from './view'
 
 /** cli-table3 takes quadratic time, and nobody reads a longer table. */
 const MAX_BOXED_ROWS = 1000
 const MIN_COLUMN_WIDTH = 6
 
-export function* tableLines({ head, rows }: Table, width: number): Generator<string> {
-  if (rows.length > MAX_BOXED_ROWS) {
-    for (const row of head ? [head, ...rows] : rows)
-      yield row.map((cell) => safeLine(cellText(cell))).join('\t')
+export function* tableLines({ head, rows: given }: Table, width: number): Generator<string> {
+  if (given.length > MAX_BOXED_ROWS) {
+    if (head) yield head.join('\t')
+    for (const row of given)
+      yield cellsOf(row)
+        .map((cell) => safeLine(cellText(cell)))
+        .join('\t')
     return
   }
+  const rows = given.map(cellsOf)
   const linesOf = (cell: unknown) =>
     (Array.isArray(cell) ? cell : [cell]).map((item) => safeLine(cellText(item)))
   const cells = (head ? [head, ...rows] : rows).map((row) => row.map(linesOf))

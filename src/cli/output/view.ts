@@ -1,7 +1,12 @@
 export interface Table {
   /** Without a head, each row is a name and its value. */
   head?: string[]
-  rows: unknown[][]
+  /** A row of one cell may be that cell's bare text, which saves memory in a long list. */
+  rows: (unknown[] | string)[]
+}
+
+export function cellsOf(row: Table['rows'][number]): unknown[] {
+  return typeof row === 'string' ? [row] : row
 }
 
 /** How a result looks to a person. JSON and CSV come from the result itself. */
@@ -26,7 +31,8 @@ export function cellText(value: unknown, separator = ', '): string {
 /** A row for each item of a list, or one row for anything else. `name` heads a column of bare values. */
 export function tabulate(name: string, result: unknown): Required<Table> {
   const items = Array.isArray(result) ? result : [result]
-  if (!items.some(isRecord)) return { head: [name], rows: items.map((item) => [item]) }
+  if (!items.some(isRecord))
+    return { head: [name], rows: items.map((item) => (typeof item === 'string' ? item : [item])) }
   const head = [...new Set(items.flatMap((item) => Object.keys(item ?? {})))]
   return { head, rows: items.map((item) => head.map((column) => item?.[column])) }
 }

@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { decodePayload } from '../../archive/payload'
 import { archiveKinds, archiveSettings } from '../../archive/settings'
-import { restoreJid } from '../../archive/stored-jid'
+import { jidFormatOfRow, restoreJid } from '../../archive/stored-jid'
 import type { Int64 } from '../../db/tables'
 import { Unreadable } from '../../xmpp/payload-limits'
 import { writeXml } from '../../xmpp/xml'
@@ -13,6 +13,7 @@ interface Message {
   id: Int64
   message: Buffer
   from_jid?: Cell
+  remote_bare_jid?: Cell
 }
 
 async function referringToSubject(scope: Scope): ReturnType<Scope['referringTo']> {
@@ -99,11 +100,17 @@ export const archive: DataKind = {
       name: 'mam_pm.csv',
       columns: ['id', 'from', 'message'],
       async read(scope, user, after) {
-        const jidFormat = archiveSettings(scope.settings, 'pm').jidFormat ?? 'rfc'
+        const jidFormat = archiveSettings(scope.settings, 'pm').jidFormat
         const rows = (await referringToSubject(scope))('mam_message', 'user_id')
-        return readPage(scope, rows, after, ['from_jid'], ({ from_jid }) => [
-          restoreJid(jidFormat, user, `${from_jid}`),
-        ])
+        return readPage(
+          scope,
+          rows,
+          after,
+          ['from_jid', 'remote_bare_jid'],
+          ({ from_jid, remote_bare_jid }) => [
+            restoreJid(jidFormatOfRow(`${remote_bare_jid}`, jidFormat), user, `${from_jid}`),
+          ],
+        )
       },
     },
     {

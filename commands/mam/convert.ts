@@ -1,0 +1,46 @@
+import { Flags } from '@oclif/core'
+import { countMessages, domainFlag, runSteps, Tally } from '../../src/cli/archive-jobs'
+import { confirm, confirmFlags } from '../../src/cli/confirm'
+import { defineCommand } from '../../src/cli/define-command'
+import { counted } from '../../src/support/words'
+
+export default defineCommand({
+  summary: 'Store the archive in another db_message_format.',
+  description:
+    'Each message is decoded again and compared before it is written. Going between XML and terms needs every node stopped. If it is interrupted, run it again.',
+  examples: { 'Compress an archive.': 'ctl mam convert --to compressed --config mongooseim.toml' },
+  flags: {
+    to: Flags.option({ options: ['xml', 'eterm', 'compressed'] as const })({
+      required: true,
+      helpValue: 'FORMAT',
+      summary: 'xml, eterm or compressed.',
+    }),
+    kind: Flags.option({ options: ['pm', 'muc'] as const })({
+      helpValue: 'KIND',
+      summary: 'Only one-to-one (pm) or groupchat (muc) messages.',
+    }),
+    ...domainFlag,
+    ...confirmFlags,
+  },
+  async run({ flags, session }) {
+    const { to, domain, kind, dryRun = false } = flags
+    const api = await session.api()
+    const total = await countMessages(api, { domain, kind, notInFormat: to })
+    let tally = new Tally()
+    if (!dryRun && total > 0) {
+      await confirm(flags, `This rewrites ${counted(total, 'message')} as ${to}.`)
+      tally = await runSteps('Converting', total, (cursor) =>
+        api.call('mam.convertStep', { to, domain, kind, cursor }),
+      )
+    }
+    const { changed, problemCount: skipped, problems } = tally
+    const message = dryRun
+      ? `Would convert ${counted(total, 'message')} to ${to}`
+      : `Converted ${counted(changed, 'message')} to ${to}, and left ${skipped} alone`
+    await session.print.result(
+      'mam.convert',
+      { dryRun, converted: dryRun ? total : changed, skipped, problems, message },
+      tally.presentation(message),
+    )
+  },
+})

@@ -1,0 +1,64 @@
+import { domainFlag } from '../../src/cli/archive-jobs'
+import { defineCommand } from '../../src/cli/define-command'
+import { withProgress } from '../../src/cli/output/progress'
+import { tabulate, type View } from '../../src/cli/output/view'
+import type { MonthCount } from '../../src/generated/types'
+import { mergeStats, type Stats } from '../../src/mam/merge-stats'
+import { stepsOf } from '../../src/support/cursor'
+
+const BAR_WIDTH = 50
+
+function size(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(bytes || 1) / 3))
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`
+}
+
+function chart(months: MonthCount[]): string[] {
+  const most = Math.max(...months.map(({ messages }) => messages))
+  return months.map(
+    ({ month, messages }) =>
+      `${month} ${'█'.repeat(Math.ceil((BAR_WIDTH * messages) / most))} ${messages.toLocaleString('en-US')}`,
+  )
+}
+
+function views({ domains, largest, months }: Stats): View[] {
+  if (domains.length === 0) return [{ text: ['The archive is empty.'] }]
+  const rows = domains.map((each) => [
+    each.domain,
+    each.kind,
+    each.messages,
+    size(each.bytes),
+    [each.oldest, each.newest].map((time) => time.slice(0, 10)),
+    (['compressed', 'eterm', 'xml'] as const)
+      .filter((format) => each[format] > 0)
+      .map((format) => `${format} ${each[format]}`),
+  ])
+  return [
+    { table: { head: ['domain', 'kind', 'messages', 'size', 'from, to', 'formats'], rows } },
+    {
+      table: {
+        head: ['largest archives', 'messages', 'size'],
+        rows: largest.map(({ archive, messages, bytes }) => [archive, messages, size(bytes)]),
+      },
+    },
+    { text: ['Messages by month', ...chart(months)] },
+  ]
+}
+
+export default defineCommand({
+  summary: "Show the archive's size, age and formats, its largest parts, and its growth.",
+  examples: { 'Look before you choose a retention.': 'ctl mam stats --config mongooseim.toml' },
+  flags: domainFlag,
+  async run({ flags: { domain }, session }) {
+    const api = await session.api()
+    let stats = mergeStats()
+    await withProgress('Reading', 'messages', async (progress) => {
+      for await (const part of stepsOf((cursor) => api.call('mam.statsStep', { domain, cursor }))) {
+        stats = mergeStats(stats, part)
+        progress.update(stats.domains.reduce((sum, { messages }) => sum + messages, 0))
+      }
+    })
+    if (session.print.format === 'table') for (const view of views(stats)) await session.print.view(view)
+    else await session.print.result('mam.stats', stats, { records: () => tabulate('domain', stats.domains) })
+  },
+})

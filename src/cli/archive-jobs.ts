@@ -1,0 +1,93 @@
+// What the long archive commands share.
+import { Flags } from '@oclif/core'
+import type { ApiClient } from '../api/client'
+import type { ArgumentsOf } from '../api/operations'
+import type { ArchiveProblem, ArchiveStep } from '../generated/types'
+import { stepsOf } from '../support/cursor'
+import { UsageError } from '../support/errors'
+import { counted } from '../support/words'
+import { textFlag } from './flags'
+import type { Presentation } from './output/printer'
+import { withProgress } from './output/progress'
+import { tabulate } from './output/view'
+
+export const domainFlag = {
+  domain: textFlag({ helpValue: 'DOMAIN', summary: "Only this domain's users and rooms." }),
+}
+
+export const selectionFlags = {
+  user: textFlag({ helpValue: 'JID', summary: "One user's archive." }),
+  room: textFlag({ helpValue: 'JID', summary: "One room's archive." }),
+  ...domainFlag,
+  all: Flags.boolean({ summary: 'Every archive.' }),
+}
+
+export function checkOneSelection(flags: Record<string, unknown>, { required }: { required: boolean }): void {
+  const given = Object.keys(selectionFlags).filter((name) => flags[name]).length
+  if (given > 1 || (required && given === 0))
+    throw new UsageError('Give one of --user, --room, --domain and --all.')
+}
+
+export function countMessages(api: ApiClient, args: ArgumentsOf<'mam.countStep'>): Promise<number> {
+  return withProgress('Counting', 'messages', async (progress) => {
+    let total = 0
+    for await (const { messages } of stepsOf((cursor) => api.call('mam.countStep', { ...args, cursor }))) {
+      total += messages
+      progress.update(total)
+    }
+    return total
+  })
+}
+
+/** Keeps memory bounded when every row has the same problem. */
+const MAX_PROBLEMS_LISTED = 100_000
+const MAX_PROBLEMS_SHOWN = 50
+
+export class Tally {
+  examined = 0
+  changed = 0
+  problemCount = 0
+  problems: ArchiveProblem[] = []
+
+  add({ examined, changed, problems }: Omit<ArchiveStep, 'cursor'>): void {
+    this.examined += examined
+    this.changed += changed
+    this.problemCount += problems.length
+    for (const problem of problems)
+      if (this.problems.length < MAX_PROBLEMS_LISTED) this.problems.push(problem)
+  }
+
+  presentation(message: string): Presentation {
+    const { problems, problemCount } = this
+    const head = ['id', 'archive', 'reason'] as const
+    const rows = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => head.map((column) => problem[column]))
+    const more =
+      problemCount > rows.length
+        ? [`And ${counted(problemCount - rows.length, 'more', 'more')}: see --output csv.`]
+        : []
+    return {
+      view: () => ({
+        table: rows.length > 0 ? { head: [...head], rows } : undefined,
+        text: [...more, message],
+        plain: [...problems.map(({ id, archive, reason }) => `${id} ${archive}: ${reason}`), message],
+      }),
+      records: () => tabulate('id', problems),
+    }
+  }
+}
+
+/** `total` is how many messages are expected to change. Without it, progress counts those examined. */
+export function runSteps(
+  label: string,
+  total: number | undefined,
+  step: (cursor: string | undefined) => Promise<ArchiveStep>,
+): Promise<Tally> {
+  return withProgress(label, 'messages', async (progress) => {
+    const tally = new Tally()
+    for await (const result of stepsOf(step)) {
+      tally.add(result)
+      progress.update(total === undefined ? tally.examined : tally.changed + tally.problemCount, total)
+    }
+    return tally
+  })
+}

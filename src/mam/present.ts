@@ -1,0 +1,61 @@
+import { stanzaIdOf, timeOfId } from '../archive/message-id'
+import { decodePayload } from '../archive/payload'
+import { type JidFormat, jidFormatOfRow, restoreJid } from '../archive/stored-jid'
+import type { ArchivedMessage } from '../generated/types'
+import { attributeOf, childOf, type Element, textOf } from '../xmpp/element'
+import { type BareJid, formatBareJid } from '../xmpp/jid'
+import { Unreadable } from '../xmpp/payload-limits'
+import { writeXml } from '../xmpp/xml'
+import type { StoredMessage } from './store/archive-store'
+
+export interface Surroundings {
+  owner: BareJid
+  jidFormat: JidFormat | undefined
+  /** Has the senders of groupchat messages. */
+  names: Map<number, BareJid>
+}
+
+const withResource = (bare: string, resource: string | undefined): string =>
+  resource ? `${bare}/${resource}` : bare
+
+function partiesOf(
+  message: StoredMessage,
+  { owner, jidFormat, names }: Surroundings,
+): Pick<ArchivedMessage, 'from' | 'with'> {
+  const { from = '', remoteBareJid, remoteResource, nick, sender } = message
+  if (remoteBareJid === undefined) {
+    const senderJid = names.get(sender ?? 0)
+    return {
+      from: withResource(formatBareJid(owner), nick),
+      with: senderJid ? formatBareJid(senderJid) : null,
+    }
+  }
+  const format = jidFormatOfRow(remoteBareJid, jidFormat)
+  return {
+    from: restoreJid(format, owner, from),
+    with: withResource(restoreJid(format, owner, remoteBareJid), remoteResource),
+  }
+}
+
+/** XEP-0424, in its current form or in the older one with <apply-to>. */
+function retractedId(stanza: Element): string | undefined {
+  const fastening = childOf(stanza, 'apply-to')
+  const request = fastening && childOf(fastening, 'retract') ? fastening : childOf(stanza, 'retract')
+  return request && attributeOf(request, 'id')
+}
+
+export function presentMessage(message: StoredMessage, surroundings: Surroundings): ArchivedMessage {
+  const decoded = decodePayload(message.payload)
+  const stanza = decoded instanceof Unreadable ? undefined : decoded
+  return {
+    id: `${message.id}`,
+    stanzaId: stanzaIdOf(message.id),
+    timestamp: timeOfId(message.id),
+    ...partiesOf(message, surroundings),
+    body: (stanza && textOf(childOf(stanza, 'body'))) ?? null,
+    // A tombstone has nothing else, so a sender cannot hide a message by adding this element.
+    retracted: stanza?.children.length === 1 && childOf(stanza, 'retracted') !== undefined,
+    retracts: (stanza && retractedId(stanza)) ?? null,
+    stanza: stanza ? writeXml(stanza) : null,
+  }
+}

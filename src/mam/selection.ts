@@ -1,0 +1,107 @@
+import {
+  type ArchiveKind,
+  type ArchiveSettings,
+  archiveKinds,
+  archiveSettings,
+  archiveTables,
+} from '../archive/settings'
+import { defaultSettings, type HostSettings } from '../config/settings'
+import type { Call } from '../deployment/call'
+import type { Deployment } from '../deployment/deployment'
+import { findDomainRow, type Host, hostOfType, noSuchDomain, unlessTableIsMissing } from '../deployment/hosts'
+import { findOwningHost, subdomainsOf } from '../deployment/subdomains'
+import { CtlError } from '../support/errors'
+import { parseJid } from '../xmpp/jid'
+import type { ArchiveStore, Owners } from './store/archive-store'
+import { sqlStores } from './store/sql-store'
+
+export interface Selector {
+  user?: string
+  room?: string
+  domain?: string
+  kind?: ArchiveKind
+}
+
+/** The archives that a command works on. */
+export interface Selection {
+  stores: ArchiveStore[]
+  owners: Owners
+  /** The host and the settings for the archives under a name. It remembers its answers. */
+  describe(name: string, kind: ArchiveKind): Promise<{ domain: string; settings: ArchiveSettings }>
+}
+
+/** A disabled domain keeps its archive and its settings. */
+async function hostOfArchive(deployment: Deployment, name: string): Promise<Host | undefined> {
+  const host = await findOwningHost(deployment, name)
+  if (host || !deployment.config?.hasDomainService) return host
+  const row = await unlessTableIsMissing(findDomainRow(await deployment.database(), name))
+  return row && hostOfType(deployment, name, row.host_type)
+}
+
+/** An error if all of these archives are outside SQL, and a warning if some are. */
+function checkBackends({ warn }: Call, settings: HostSettings[], kinds: ArchiveKind[]): void {
+  const enabled = settings
+    .flatMap((each) => kinds.map((kind) => archiveSettings(each, kind)))
+    .filter(({ enabled }) => enabled)
+  const foreign = enabled.filter(({ backend }) => backend !== 'rdbms')
+  if (foreign.length === 0) return
+  const where = `An archive in ${foreign[0]?.backend} is not supported yet`
+  if (foreign.length < enabled.length) warn(`${where}, so this covers only the part in SQL.`)
+  else
+    throw new CtlError(
+      'unsupported_archive',
+      `${where}. To migrate its senders, feed its messages to \`ctl mam senderJid\`.`,
+    )
+}
+
+export async function select(call: Call, { user, room, domain, kind }: Selector): Promise<Selection> {
+  const { deployment } = call
+  if ([user, room, domain].filter(Boolean).length > 1)
+    throw new CtlError('invalid_selection', 'Give only one of user, room and domain.')
+  const jid = (user ?? room) ? parseJid(`${user ?? room}`) : undefined
+  const name = jid?.domain ?? domain
+  const kinds = archiveKinds.filter((each) => each === (user ? 'pm' : room ? 'muc' : (kind ?? each)))
+  const host = name ? await hostOfArchive(deployment, name) : undefined
+  checkBackends(call, host ? [host.settings] : [...(deployment.config?.settings.values() ?? [])], kinds)
+
+  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase())
+  const stores = await sqlStores(database)
+  const subdomains = domain
+    ? await subdomainsOf(deployment, { domain, settings: host?.settings ?? defaultSettings })
+    : []
+  const owners: Owners = { jid, domains: domain ? [domain, ...subdomains] : undefined }
+  // A domain that is not served may still have an archive. One with neither is a typo.
+  if (name && !host && (await stores[0]?.archives({ domains: [name, ...subdomains] }, -1))?.length === 0) {
+    throw noSuchDomain(deployment, name)
+  }
+
+  const hosts = new Map<string, Promise<Host | undefined>>()
+  return {
+    stores: stores.filter((store) => kinds.includes(store.kind)),
+    owners,
+    async describe(archiveDomain, archiveKind) {
+      if (!hosts.has(archiveDomain)) hosts.set(archiveDomain, hostOfArchive(deployment, archiveDomain))
+      const owner = await hosts.get(archiveDomain)
+      return {
+        domain: owner?.domain ?? archiveDomain,
+        settings: archiveSettings(owner?.settings ?? defaultSettings, archiveKind),
+      }
+    },
+  }
+}
+
+/** Where new messages of a domain go. The domain need not be served yet. */
+export async function storeFor(
+  call: Call,
+  name: string,
+  kind: ArchiveKind,
+): Promise<{ store: ArchiveStore; settings: ArchiveSettings }> {
+  const { deployment } = call
+  const host = await hostOfArchive(deployment, name)
+  const settings = host?.settings ?? defaultSettings
+  checkBackends(call, [settings], [kind])
+  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase())
+  const store = (await sqlStores(database)).find((each) => each.kind === kind)
+  if (!store) throw new CtlError('table_missing', `${database.name} has no ${archiveTables[kind].table}.`)
+  return { store, settings: archiveSettings(settings, kind) }
+}
