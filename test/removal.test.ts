@@ -267,7 +267,7 @@ describe('with running nodes', () => {
       exit: 1,
       code: 'not_allowed',
     })
-    expect(await run(removeAlice, { env: { CTL_NODE_TIMEOUT: '1' } })).toMatchObject({
+    expect(await run(`${removeAlice} --requestTimeout 2`)).toMatchObject({
       exit: 1,
       code: 'unknown_outcome',
     })

@@ -1,3 +1,4 @@
+import { Flags } from '@oclif/core'
 import { type ArgumentsOf, specOf } from '../../src/api/operations'
 import { argumentFlags } from '../../src/cli/argument-flags'
 import { defineCommand } from '../../src/cli/define-command'
@@ -14,10 +15,18 @@ export default defineCommand({
     "Answer a user's request.":
       'ctl gdpr retrievePersonalData --username alice --domain localhost --resultFilepath alice.zip',
   },
-  flags: argumentFlags(specOf(name)),
+  flags: {
+    ...argumentFlags(specOf(name)),
+    onServer: Flags.boolean({
+      summary:
+        "Have the endpoint write the zip on its own disk. A node's zip also has its logs and Mnesia data.",
+    }),
+  },
   ownsStdout: ({ resultFilepath }) => resultFilepath === '-',
   async run({ flags, session }) {
-    const { resultFilepath, ...user } = flags as ArgumentsOf<typeof name>
+    const args = flags as unknown as ArgumentsOf<typeof name>
+    if (flags.onServer) return session.print.result(name, await (await session.api()).call(name, args))
+    const { resultFilepath, ...user } = args
     if (resultFilepath === '-' && process.stdout.isTTY) throw new UsageError('A zip cannot go to a terminal.')
     const { writeZip, zipOf } = await import('../../src/gdpr/write-zip')
     const api = await session.api()

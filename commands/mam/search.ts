@@ -15,7 +15,7 @@ export default operationCommand('mam.search', {
       : messages.length > 0
         ? []
         : ['No messages.']
-    return { text: [...lines, ...footer], plain: [...lines, ...footer] }
+    return { prose: [...lines, ...footer], plain: [...lines, ...footer] }
   },
   records: ({ messages }) => tabulate('id', messages),
 })

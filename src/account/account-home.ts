@@ -2,7 +2,7 @@ import type { ApiClient } from '../api/client'
 import type { Database } from '../db/database'
 import type { Call } from '../deployment/call'
 import type { Host } from '../deployment/hosts'
-import { clientFor } from '../nodes/admin-api'
+import { COMMAND_TIMEOUT_MS, clientFor } from '../nodes/admin-api'
 import { changeOnNode, findRunningNode } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
 
@@ -34,7 +34,7 @@ export async function accountHome({ deployment, warn }: Call, host: Host): Promi
     return {
       onNode: (kind, call) =>
         kind === 'query'
-          ? call(clientFor(deployment, node, { timeoutMs: 45_000 }))
+          ? call(clientFor(deployment, node, { timeoutMs: COMMAND_TIMEOUT_MS }))
           : changeOnNode(deployment, node, call),
     }
   }

@@ -1,7 +1,7 @@
-import { type HttpResponse, sendRequest } from '../net/http-client'
+import { ConnectionError, type HttpResponse, sendRequest } from '../net/http-client'
 import type { TlsSettings } from '../net/tls'
 import { basicAuthorization, type Credentials } from '../support/credentials'
-import { CtlError } from '../support/errors'
+import { CtlError, codeOf } from '../support/errors'
 import type { Transport } from './client'
 
 export interface Endpoint {
@@ -11,6 +11,8 @@ export interface Endpoint {
   headers?: Record<string, string>
   timeoutMs: number
   signal?: AbortSignal
+  /** How long to wait before each new try of a query. A mutation is never sent twice. */
+  retryDelaysMs?: number[]
 }
 
 export function httpTransport(endpoint: Endpoint): Transport {
@@ -22,13 +24,28 @@ export function httpTransport(endpoint: Endpoint): Transport {
     ...(credentials && { authorization: basicAuthorization(credentials) }),
     ...endpoint.headers,
   }
-  return async (body) => {
+  async function send(body: string): Promise<string> {
     const response = await sendRequest({ url, method: 'POST', headers, body, timeoutMs, tls, signal })
     const text = response.body.toString()
     // By content, because a node sends its refusal of a login without a content type.
     if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"')))
       return withoutPasswords(text)
     throw notAnApi(url, response)
+  }
+  return async (body, kind) => {
+    for (const delayMs of kind === 'query' ? (endpoint.retryDelaysMs ?? []) : []) {
+      try {
+        return await send(body)
+      } catch (error) {
+        if (codeOf(error) !== 'endpoint_unreachable') throw error
+        await new Promise((resolve) => setTimeout(resolve, delayMs))
+      }
+    }
+    return send(body).catch((error) => {
+      if (kind === 'mutation' && error instanceof ConnectionError && error.delivered)
+        error.message += ' A change may or may not have been made.'
+      throw error
+    })
   }
 }
 

@@ -2,6 +2,7 @@ import {
   type GraphQLArgument,
   type GraphQLField,
   type GraphQLNamedType,
+  type GraphQLObjectType,
   type GraphQLSchema,
   getNamedType,
   getNullableType,
@@ -50,7 +51,7 @@ export function describeOperation(
     kind,
     description: oneLine(field.description),
     args: Object.fromEntries(field.args.map((argument) => [argument.name, describeArgument(argument)])),
-    selection: selectAll(schema, getNamedType(field.type), []),
+    selection: selectAll(schema, getNamedType(field.type), []) ?? '',
   }
 }
 
@@ -60,7 +61,10 @@ function oneLine(text: string | null | undefined): string {
 
 function describeArgument(argument: GraphQLArgument): ArgumentSpec {
   const type = getNullableType(argument.type)
-  const secret = argument.astNode?.directives?.some(({ name }) => name.value === 'secret')
+  // A node's schema comes without directives.
+  const secret = argument.astNode
+    ? argument.astNode.directives?.some(({ name }) => name.value === 'secret')
+    : /password$/i.test(argument.name)
   return {
     type: `${isRequiredArgument(argument) ? argument.type : type}`,
     description: oneLine(argument.description),
@@ -71,16 +75,30 @@ function describeArgument(argument: GraphQLArgument): ArgumentSpec {
   }
 }
 
-function selectAll(schema: GraphQLSchema, type: GraphQLNamedType, enclosing: GraphQLNamedType[]): string {
-  const inner = (member: GraphQLNamedType) => selectAll(schema, member, [...enclosing, type])
-  if (isAbstractType(type)) {
-    const members = schema.getPossibleTypes(type).filter((member) => !enclosing.includes(member))
-    return `{ ${members.map((member) => `... on ${member.name} ${inner(member)}`).join(' ')} }`
-  }
-  if (!isObjectType(type)) return ''
-  const fields = Object.values(type.getFields())
-    // A type that contains itself, such as a vCard's agent, is followed once.
-    .filter((field) => ![...enclosing, type].includes(getNamedType(field.type)))
-    .map((field) => `${field.name} ${inner(getNamedType(field.type))}`.trim())
-  return `{ ${fields.join(' ')} }`
+/** A type that contains itself, such as a vCard with an agent, is followed this many times. */
+const MAX_NESTING = 2
+
+/** Undefined if the type has nothing left to select. */
+function selectAll(
+  schema: GraphQLSchema,
+  type: GraphQLNamedType,
+  enclosing: GraphQLNamedType[],
+  siblings: readonly GraphQLObjectType[] = [],
+): string | undefined {
+  if (isLeafType(type)) return ''
+  if (enclosing.filter((outer) => outer === type).length >= MAX_NESTING) return undefined
+  const path = [...enclosing, type]
+  const members = isAbstractType(type) ? schema.getPossibleTypes(type) : []
+  const parts = isObjectType(type)
+    ? Object.values(type.getFields()).map((field) => {
+        // Members of a union may not give one name two types. `withoutAliases` undoes this.
+        const clashes = siblings.some(
+          (other) => `${other.getFields()[field.name]?.type ?? field.type}` !== `${field.type}`,
+        )
+        const name = clashes ? `${field.name}__${type.name}: ${field.name}` : field.name
+        return [name, selectAll(schema, getNamedType(field.type), path)]
+      })
+    : members.map((member) => [`... on ${member.name}`, selectAll(schema, member, path, members)])
+  const selected = parts.filter(([, inner]) => inner !== undefined).map((part) => part.join(' ').trim())
+  return selected.length > 0 ? `{ ${selected.join(' ')} }` : undefined
 }

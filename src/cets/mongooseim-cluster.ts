@@ -5,8 +5,7 @@ import { firstAnswer } from '../nodes/admin-api'
 import { type Discovery, discoverNodes } from '../nodes/discovery'
 import { CtlError } from '../support/errors'
 
-export async function discoverCluster(deployment: Deployment): Promise<Discovery> {
-  const { config } = deployment
+export function checkCetsIsUsed({ config }: Deployment): void {
   if (config && !config.cets) {
     throw new CtlError(
       'deps_not_loaded',
@@ -16,6 +15,10 @@ export async function discoverCluster(deployment: Deployment): Promise<Discovery
       },
     )
   }
+}
+
+async function discoverCluster(deployment: Deployment): Promise<Discovery> {
+  checkCetsIsUsed(deployment)
   const discovery = await discoverNodes(deployment)
   if (discovery.failure && discovery.nodes.length === 0) throw discovery.failure
   return discovery

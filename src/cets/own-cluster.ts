@@ -10,6 +10,10 @@ import { byCodePoint } from '../support/words'
 
 const CLUSTER_NAME = 'ctl'
 
+export function isOwnCluster({ deployment }: Call): boolean {
+  return !deployment.config && deployment.nodeUrls.size === 0
+}
+
 export function nodeNameFor(port: number): string {
   return `ctl-${port}@${hostname()}`
 }

@@ -1,12 +1,10 @@
-import type { Call, Resolvers } from '../deployment/call'
+import type { Resolvers } from '../deployment/call'
+import { clusterHealth } from './health'
 import { clusterSystemInfo, clusterTableInfo } from './mongooseim-cluster'
-import { ownSystemInfo, ownTableInfo } from './own-cluster'
-
-function isOwnCluster({ deployment }: Call): boolean {
-  return !deployment.config && deployment.nodeUrls.size === 0
-}
+import { isOwnCluster, ownSystemInfo, ownTableInfo } from './own-cluster'
 
 export const resolvers: Resolvers<'cets'> = {
+  health: (_args, call) => clusterHealth(call),
   systemInfo: (_args, call) => (isOwnCluster(call) ? ownSystemInfo(call) : clusterSystemInfo(call)),
   tableInfo: (_args, call) => (isOwnCluster(call) ? ownTableInfo(call) : clusterTableInfo(call)),
 }

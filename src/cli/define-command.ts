@@ -1,4 +1,4 @@
-import { Command, type Interfaces } from '@oclif/core'
+import { Command, type Config, type Interfaces } from '@oclif/core'
 import { reportFailure } from './failures'
 import { globalFlags } from './flags'
 import { showCommandHelp } from './help'
@@ -10,6 +10,7 @@ export interface Invocation<Flags, Args> {
   flags: Flags
   args: Args
   session: Session
+  config: Config
 }
 
 export interface CommandDefinition<Flags, Args> {
@@ -57,7 +58,7 @@ export function defineCommand<Flags extends FlagDefinitions, Args extends ArgDef
         session = new Session(await readFlags(words, globals), homeDirectory(this.config.dataDir))
         const positionals = readArgs(words, args)
         values = await readFlags(words, flags)
-        await definition.run({ args: positionals, flags: values, session } as never)
+        await definition.run({ args: positionals, flags: values, session, config: this.config } as never)
       } catch (error) {
         const name = `ctl ${this.id?.replaceAll(':', ' ')}`
         const isTaken = typeof ownsStdout === 'function' ? ownsStdout(values) : ownsStdout
@@ -67,4 +68,12 @@ export function defineCommand<Flags extends FlagDefinitions, Args extends ArgDef
       }
     }
   }
+}
+
+/** Not oclif's static `run`, which would load the whole configuration a second time. */
+export function runCommand(command: Command.Class, argv: string[], config: Config): Promise<void> {
+  return new (command as unknown as new (argv: string[], config: Config) => { run(): Promise<void> })(
+    argv,
+    config,
+  ).run()
 }

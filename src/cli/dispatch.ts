@@ -1,6 +1,7 @@
 import { Config, settings } from '@oclif/core'
 import { codeOf, ExitCode, reasonOf } from '../support/errors'
 import { kebabCase } from '../support/words'
+import { runCommand } from './define-command'
 import { reportFailure } from './failures'
 import { globalFlags } from './flags'
 import { showRootHelp, showTopicHelp } from './help'
@@ -46,12 +47,13 @@ async function runCommandLine(config: Config, argv: string[]): Promise<void> {
     const typed = words.slice(0, length).map(kebabCase).join(':')
     const command = config.commands.find(({ id }) => kebabCase(id) === typed)
     if (!command) continue
-    const Command = (await command.load()) as unknown as new (
-      argv: string[],
-      config: Config,
-    ) => { run(): Promise<void> }
-    return new Command([...leading, ...words.slice(length)], config).run()
+    return runCommand(await command.load(), [...leading, ...words.slice(length)], config)
   }
+  if (
+    !first.startsWith('-') &&
+    (await (await import('./node-commands/run')).runOnNode(config, leading, words))
+  )
+    return
   const topic = config.topics.find(({ name }) => kebabCase(name) === kebabCase(first))
   if (topic && (second === undefined || second.startsWith('-'))) return showTopicHelp(config, topic)
   throw unknownCommand(config.commandIDs, first, second)

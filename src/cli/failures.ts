@@ -29,7 +29,9 @@ export async function reportFailure(error: unknown, command: string, print?: Pri
   // A script expects the API's refusals on stdout only, as from mongooseimctl. It does not expect the rest.
   const isLogin = loginCodes.includes(code)
   if (!asJson || !(failure instanceof ApiError) || exitCode === ExitCode.unreachable || isLogin) {
-    tell(`Error: ${message}${isLogin ? '\nThe login comes from CTL_AUTH=user:password.' : ''}`)
+    tell(
+      `Error: ${message}${isLogin ? '\nThe login comes from the context, or from CTL_AUTH=user:password.' : ''}`,
+    )
   }
   return exitCode
 }

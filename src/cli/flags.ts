@@ -68,18 +68,40 @@ export const deploymentFlags = {
     multiple: true,
     summary: "Where a node's admin API is reached.",
   }),
+  requestTimeout: durationFlag({
+    helpGroup,
+    bareUnit: 's',
+    helpValue: 'SECONDS',
+    summary: 'How long to wait for an endpoint or a node.',
+  }),
+  caFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'The CA to trust for HTTPS.' }),
+  certFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'A client certificate for HTTPS.' }),
+  keyFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'Its key, unless --certFile has that too.' }),
 }
 
-export const globalFlags = {
+export const targetFlags = {
   ...deploymentFlags,
   endpoint: textFlag({
     helpGroup,
     helpValue: 'URL',
     summary: 'The API of `ctl serve` or of a node (CTL_ENDPOINT). The login is CTL_AUTH=user:password.',
   }),
+}
+
+export const outputFlag = {
   output: Flags.option({ options: outputFormats })({
     helpGroup,
     helpValue: 'FORMAT',
     summary: 'json, table, plain or csv. The default is table on a terminal, else json.',
   }),
+}
+
+export const globalFlags = {
+  ...targetFlags,
+  context: textFlag({
+    helpGroup,
+    helpValue: 'NAME',
+    summary: 'A saved target (CTL_CONTEXT). See `ctl context`.',
+  }),
+  ...outputFlag,
 }

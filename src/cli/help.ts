@@ -1,8 +1,25 @@
 import { type Command, type Config, Help, type Interfaces, toConfiguredId } from '@oclif/core'
 
+/** MongooseIM's topics that have commands which only a node can run. */
+export const nodeTopics =
+  'inbox last metric mnesia muc muc_light offline private roster server session stanza stat token vcard'.split(
+    ' ',
+  )
+
 class CtlHelp extends Help {
-  root(): Promise<void> {
-    return this.showRootHelp()
+  async root(): Promise<void> {
+    await this.showRootHelp()
+    this.log(
+      this.section(
+        'ON A RUNNING NODE',
+        `With --endpoint or --config, every other command of mongooseimctl works too. The topics: ${nodeTopics.join(', ')}.`,
+      ),
+    )
+  }
+
+  list(topic: string, commands: [name: string, summary: string][]): void {
+    this.log(this.section('USAGE', `$ ctl ${topic} COMMAND`), '\n')
+    this.log(this.section('COMMANDS', this.renderList(commands, { indentation: 2, spacer: '\n' })), '\n')
   }
 
   topic(topic: Interfaces.Topic): Promise<void> {
@@ -19,7 +36,17 @@ export function showTopicHelp(config: Config, topic: Interfaces.Topic): Promise<
 }
 
 export function showCommandHelp(config: Config, command: Command.Class): Promise<void> {
-  const described = config.findCommand(command.id, { must: true })
+  const { id, summary, description, examples } = command
+  const named = Object.entries(command.args).map(([name, arg]) => [name, { ...arg, name }])
+  const described = {
+    id,
+    summary,
+    description,
+    examples,
+    aliases: [],
+    args: Object.fromEntries(named),
+    flags: command.flags,
+  } as unknown as Command.Loadable
   // oclif's usage line lists every global flag, which buries the ones that matter.
   const args = Object.entries(command.args).map(([name, { required }]) =>
     required ? name.toUpperCase() : `[${name.toUpperCase()}]`,
@@ -29,4 +56,12 @@ export function showCommandHelp(config: Config, command: Command.Class): Promise
     .map(([name, flag]) => `--${name} ${(flag.type === 'option' && flag.helpValue) || 'VALUE'}`)
   const usage = [toConfiguredId(command.id, config), ...args, ...flags, '[FLAGS]'].join(' ')
   return new CtlHelp(config).showCommandHelp({ ...described, usage })
+}
+
+export function showCommandList(
+  config: Config,
+  topic: string,
+  commands: [name: string, summary: string][],
+): void {
+  new CtlHelp(config).list(topic, commands)
 }

@@ -39,7 +39,10 @@ export function operationCommand<Name extends OperationName>(
 }
 
 /** Fills in each secret argument that was not given as a flag, from stdin or a hidden prompt. */
-export async function withSecrets(spec: OperationSpec, flags: Record<string, unknown>): Promise<object> {
+export async function withSecrets(
+  spec: Pick<OperationSpec, 'kind' | 'args'>,
+  flags: Record<string, unknown>,
+): Promise<object> {
   const args = { ...flags }
   for (const [name, { secret, type }] of Object.entries(spec.args)) {
     const fromStdin = flags[stdinFlagFor(name)]

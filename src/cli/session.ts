@@ -1,11 +1,13 @@
 import type { ApiClient, Transport } from '../api/client'
 import { resultIn } from '../api/operations'
 import { ApiError } from '../api/response'
+import type { TargetFlags } from './contexts'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell } from './output/streams'
-import { chooseTarget, type Target, type TargetFlags } from './target'
+import { chooseTarget, type Target } from './target'
 
 export interface GlobalFlags extends TargetFlags {
+  context?: string
   output?: OutputFormat
 }
 

@@ -1,16 +1,11 @@
 import { resolve } from 'node:path'
 import type { Endpoint } from '../api/http-transport'
 import type { DeploymentOptions } from '../deployment/deployment'
+import type { TlsSettings } from '../net/tls'
 import { parseHttpUrl, withDefaultPath } from '../net/urls'
 import { credentialsFromEnvironment } from '../support/credentials'
 import { UsageError } from '../support/errors'
-
-export interface TargetFlags {
-  config?: string
-  database?: string
-  endpoint?: string
-  nodeUrl?: string[]
-}
+import { type Context, findContext, type TargetFlags } from './contexts'
 
 /** Where calls go: over HTTP, or to a control plane in this process. */
 export type Target = { endpoint: Endpoint } | { deployment: DeploymentOptions }
@@ -21,12 +16,24 @@ export function homeDirectory(dataDirectory: string): string {
   return resolve(process.env.CTL_HOME || dataDirectory)
 }
 
-export function deploymentOptions(flags: TargetFlags, home: string): DeploymentOptions {
+function tlsOf({ caFile, certFile, keyFile }: TargetFlags): TlsSettings | undefined {
+  if (keyFile && !certFile) throw new UsageError('--keyFile needs --certFile.')
+  return (caFile ?? certFile) ? { verify: 'full', caFile, certFile, keyFile } : undefined
+}
+
+/** The flags, and for what they leave out, the environment. */
+export function deploymentOptions(
+  flags: TargetFlags,
+  home: string,
+  environment = process.env,
+): DeploymentOptions {
   return {
     home,
-    configPath: flags.config ?? (process.env.CTL_CONFIG || undefined),
-    databaseUrl: flags.database ?? (process.env.CTL_DATABASE || undefined),
+    configPath: flags.config ?? (environment.CTL_CONFIG || undefined),
+    databaseUrl: flags.database ?? (environment.CTL_DATABASE || undefined),
     nodeUrls: new Map(flags.nodeUrl?.map(parseNodeUrl)),
+    timeoutMs: flags.requestTimeout || undefined,
+    tls: tlsOf(flags),
   }
 }
 
@@ -37,25 +44,49 @@ function parseNodeUrl(text: string): [string, URL] {
   return [name, parseHttpUrl('The URL of --nodeUrl', url)]
 }
 
-/** A flag outranks the environment. Two targets of equal rank are refused: a guess could hit production. */
-export function chooseTarget(flags: TargetFlags, home: string): Target {
-  const deployment = deploymentOptions(flags, home)
-  const hasLocalFlag = Boolean(flags.config ?? flags.database ?? flags.nodeUrl)
-  if (flags.endpoint && hasLocalFlag) {
-    throw new UsageError('--endpoint cannot be combined with --config, --database or --nodeUrl.')
-  }
-  const endpoint = flags.endpoint ?? (hasLocalFlag ? undefined : process.env.CTL_ENDPOINT)
-  if (!endpoint) return { deployment }
-  if (!flags.endpoint && (deployment.configPath ?? deployment.databaseUrl)) {
+/**
+ * Flags outrank --context, which outranks the environment, which outranks the current context. Two
+ * targets of equal rank are refused, because a guess could hit production.
+ */
+export function chooseTarget(flags: TargetFlags & { context?: string }, home: string): Target {
+  const { CTL_ENDPOINT, CTL_CONFIG, CTL_DATABASE, CTL_CONTEXT } = process.env
+  const byFlag = flags.endpoint ?? flags.config ?? flags.database
+  const byEnvironment = CTL_ENDPOINT || CTL_CONFIG || CTL_DATABASE
+  if (flags.context && byFlag)
+    throw new UsageError('--context cannot be combined with --endpoint, --config or --database.')
+  if (
+    !flags.context &&
+    !byFlag &&
+    [CTL_CONTEXT, CTL_ENDPOINT, CTL_CONFIG || CTL_DATABASE].filter(Boolean).length > 1
+  ) {
     throw new UsageError(
-      'CTL_ENDPOINT is set, and so is CTL_CONFIG or CTL_DATABASE. Unset one, or choose with a flag.',
+      'More than one of CTL_CONTEXT, CTL_ENDPOINT and CTL_CONFIG or CTL_DATABASE is set. Unset one, or choose with a flag.',
     )
+  }
+  const context =
+    flags.context || !(byFlag || byEnvironment)
+      ? findContext(home, flags.context ?? (CTL_CONTEXT || undefined))
+      : undefined
+  if (!context)
+    return targetOf({ ...flags, endpoint: byFlag ? flags.endpoint : CTL_ENDPOINT }, home, process.env)
+  const given = Object.entries(flags).filter(([, value]) => value !== undefined)
+  return targetOf({ ...context, ...Object.fromEntries(given) }, home, {})
+}
+
+export function targetOf(flags: Context, home: string, environment: NodeJS.ProcessEnv): Target {
+  const credentials = flags.credentials ?? credentialsFromEnvironment('CTL_AUTH')
+  if (!flags.endpoint)
+    return { deployment: { ...deploymentOptions(flags, home, environment), nodeCredentials: credentials } }
+  if (flags.config ?? flags.database ?? flags.nodeUrl) {
+    throw new UsageError('An endpoint cannot be combined with --config, --database or --nodeUrl.')
   }
   return {
     endpoint: {
-      url: withDefaultPath(parseHttpUrl('The endpoint', endpoint)),
-      credentials: credentialsFromEnvironment('CTL_AUTH'),
-      timeoutMs: REQUEST_TIMEOUT_MS,
+      url: withDefaultPath(parseHttpUrl('The endpoint', flags.endpoint)),
+      credentials,
+      tls: tlsOf(flags),
+      timeoutMs: flags.requestTimeout || REQUEST_TIMEOUT_MS,
+      retryDelaysMs: [100, 400],
     },
   }
 }

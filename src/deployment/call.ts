@@ -14,6 +14,8 @@ export interface Call {
     nodeName: string
     /** Where the caller reaches this server. */
     origin: string
+    /** Where this server reaches itself. Unlike `origin`, no caller has a say in it. */
+    ownOrigin: string
     /** The only directory in which a caller may name a file. */
     fileDirectory?: string
   }

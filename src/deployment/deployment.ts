@@ -2,6 +2,8 @@ import { join } from 'node:path'
 import type { Config } from '../config/settings'
 import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../db/address'
 import { Database } from '../db/database'
+import type { TlsSettings } from '../net/tls'
+import type { Credentials } from '../support/credentials'
 import { CtlError } from '../support/errors'
 
 export interface DeploymentOptions {
@@ -10,23 +12,37 @@ export interface DeploymentOptions {
   databaseUrl?: string
   /** Node name to the URL of its admin API. */
   nodeUrls: Map<string, URL>
+  /** For requests to nodes, in place of the defaults and of the config's listener. */
+  timeoutMs?: number
+  tls?: TlsSettings
+  /** For a node's admin API, when the config has no login. */
+  nodeCredentials?: Credentials
 }
 
 /** The databases and settings that a control plane works on. */
 export class Deployment {
   private readonly databases = new Map<string, Promise<Database>>()
 
-  private constructor(
-    readonly home: string,
-    readonly config: Config | undefined,
-    /** From `--database`. It stands in for every pool of the config. */
-    readonly databaseOverride: DatabaseAddress | undefined,
-    readonly nodeUrls: Map<string, URL>,
-  ) {}
+  readonly home: string
+  readonly nodeUrls: Map<string, URL>
+  /** From `--database`. It stands in for every pool of the config. */
+  readonly databaseOverride: DatabaseAddress | undefined
 
-  static async open({ home, configPath, databaseUrl, nodeUrls }: DeploymentOptions): Promise<Deployment> {
-    const config = configPath ? (await import('../config/load-config')).loadConfig(configPath) : undefined
-    return new Deployment(home, config, databaseUrl ? parseDatabaseUrl(databaseUrl) : undefined, nodeUrls)
+  private constructor(
+    readonly options: DeploymentOptions,
+    readonly config: Config | undefined,
+  ) {
+    this.home = options.home
+    this.nodeUrls = options.nodeUrls
+    this.databaseOverride = options.databaseUrl ? parseDatabaseUrl(options.databaseUrl) : undefined
+  }
+
+  static async open(options: DeploymentOptions): Promise<Deployment> {
+    const { configPath } = options
+    return new Deployment(
+      options,
+      configPath ? (await import('../config/load-config')).loadConfig(configPath) : undefined,
+    )
   }
 
   /** Where a host type keeps its data. Without one: where domains and cluster discovery are kept. */

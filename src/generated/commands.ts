@@ -11,8 +11,14 @@ import account_importUsers from '../../commands/account/importUsers'
 import account_listUsers from '../../commands/account/listUsers'
 import account_registerUser from '../../commands/account/registerUser'
 import account_removeUser from '../../commands/account/removeUser'
+import cets_health from '../../commands/cets/health'
 import cets_systemInfo from '../../commands/cets/systemInfo'
 import cets_tableInfo from '../../commands/cets/tableInfo'
+import completion from '../../commands/completion'
+import context_add from '../../commands/context/add'
+import context_list from '../../commands/context/list'
+import context_remove from '../../commands/context/remove'
+import context_use from '../../commands/context/use'
 import database_init from '../../commands/database/init'
 import domain_addDomain from '../../commands/domain/addDomain'
 import domain_allDomains from '../../commands/domain/allDomains'
@@ -27,7 +33,9 @@ import domain_setDomainPassword from '../../commands/domain/setDomainPassword'
 import gdpr_erase from '../../commands/gdpr/erase'
 import gdpr_retrievePersonalData from '../../commands/gdpr/retrievePersonalData'
 import graphql from '../../commands/graphql'
+import httpUpload_check from '../../commands/httpUpload/check'
 import httpUpload_getUrl from '../../commands/httpUpload/getUrl'
+import httpUpload_put from '../../commands/httpUpload/put'
 import mam_convert from '../../commands/mam/convert'
 import mam_export from '../../commands/mam/export'
 import mam_import from '../../commands/mam/import'
@@ -55,8 +63,14 @@ export const commands = {
   'account:listUsers': account_listUsers,
   'account:registerUser': account_registerUser,
   'account:removeUser': account_removeUser,
+  'cets:health': cets_health,
   'cets:systemInfo': cets_systemInfo,
   'cets:tableInfo': cets_tableInfo,
+  'completion': completion,
+  'context:add': context_add,
+  'context:list': context_list,
+  'context:remove': context_remove,
+  'context:use': context_use,
   'database:init': database_init,
   'domain:addDomain': domain_addDomain,
   'domain:allDomains': domain_allDomains,
@@ -71,7 +85,9 @@ export const commands = {
   'gdpr:erase': gdpr_erase,
   'gdpr:retrievePersonalData': gdpr_retrievePersonalData,
   'graphql': graphql,
+  'httpUpload:check': httpUpload_check,
   'httpUpload:getUrl': httpUpload_getUrl,
+  'httpUpload:put': httpUpload_put,
   'mam:convert': mam_convert,
   'mam:export': mam_export,
   'mam:import': mam_import,

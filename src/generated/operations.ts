@@ -11,6 +11,7 @@ export interface Operations {
   'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input']; after?: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['String']['output']> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
+  'cets.health': { args: {  }; result: Types.ClusterHealth }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
   'domain.allDomains': { args: {  }; result: Array<Types.DomainWithType> }
   'domain.domainsByHostType': { args: { hostType: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['DomainName']['output']> }
@@ -44,6 +45,7 @@ export interface Operations {
   'domain.deleteDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
+  'httpUpload.check': { args: { domain: Types.Scalars['DomainName']['input']; origin?: Types.Scalars['String']['input'] }; result: Types.CheckReport }
   'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
   'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
@@ -172,6 +174,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Show which nodes are discovered, reachable and joined.",
     "args": {},
     "selection": "{ availableNodes unavailableNodes joinedNodes discoveredNodes discoveryWorks remoteNodesWithoutDisco remoteNodesWithUnknownTables remoteUnknownTables remoteNodesWithMissingTables remoteMissingTables conflictNodes conflictTables }"
+  },
+  "cets.health": {
+    "name": "cets.health",
+    "kind": "query",
+    "description": "Ask every node at once, and compare their views.",
+    "args": {},
+    "selection": "{ healthy nodes { name answered available joined discoveryWorks error } findings { code nodes message advice } }"
   },
   "cets.tableInfo": {
     "name": "cets.tableInfo",
@@ -787,6 +796,22 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ putUrl getUrl headers { name value } }"
+  },
+  "httpUpload.check": {
+    "name": "httpUpload.check",
+    "kind": "mutation",
+    "description": "Upload a test file, download it, try a browser's preflight, and remove it.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain whose upload settings apply."
+      },
+      "origin": {
+        "type": "String",
+        "description": "The origin of the web client. The default is https://DOMAIN."
+      }
+    },
+    "selection": "{ ok steps { step status code message advice } }"
   },
   "mam.purgeStep": {
     "name": "mam.purgeStep",

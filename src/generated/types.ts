@@ -191,6 +191,7 @@ export type HashPasswordsStep = {
 
 export type CETSAdminQuery = {
   systemInfo: Maybe<CETSSystemInfo>;
+  health: Maybe<ClusterHealth>;
   tableInfo: Maybe<Array<Maybe<CETSTableInfo>>>;
 };
 
@@ -214,6 +215,28 @@ export type CETSTableInfo = {
   size: Maybe<Scalars['Int']['output']>;
   memory: Maybe<Scalars['Int']['output']>;
   nodes: Maybe<Array<Maybe<Scalars['String']['output']>>>;
+};
+
+export type ClusterHealth = {
+  healthy: Scalars['Boolean']['output'];
+  nodes: Array<NodeHealth>;
+  findings: Array<ClusterFinding>;
+};
+
+export type NodeHealth = {
+  name: Scalars['String']['output'];
+  answered: Scalars['Boolean']['output'];
+  available: Maybe<Scalars['Int']['output']>;
+  joined: Maybe<Scalars['Int']['output']>;
+  discoveryWorks: Maybe<Scalars['Boolean']['output']>;
+  error: Maybe<Scalars['String']['output']>;
+};
+
+export type ClusterFinding = {
+  code: Scalars['String']['output'];
+  nodes: Array<Scalars['String']['output']>;
+  message: Scalars['String']['output'];
+  advice: Scalars['String']['output'];
 };
 
 export type DomainAdminQuery = {
@@ -370,6 +393,7 @@ export type ErasePayload = {
 
 export type HttpUploadAdminMutation = {
   getUrl: Maybe<FileUrls>;
+  check: Maybe<CheckReport>;
 };
 
 
@@ -379,6 +403,12 @@ export type HttpUploadAdminMutationgetUrlArgs = {
   size: Scalars['PosInt']['input'];
   contentType?: InputMaybe<Scalars['String']['input']>;
   timeout: Scalars['PosInt']['input'];
+};
+
+
+export type HttpUploadAdminMutationcheckArgs = {
+  domain: Scalars['DomainName']['input'];
+  origin?: InputMaybe<Scalars['String']['input']>;
 };
 
 export type FileUrls = {
@@ -675,4 +705,23 @@ export type TableRows = {
   table: Scalars['String']['output'];
   rows: Scalars['NonNegInt']['output'];
 };
+
+export type CheckReport = {
+  ok: Scalars['Boolean']['output'];
+  steps: Array<CheckStep>;
+};
+
+export type CheckStep = {
+  step: Scalars['String']['output'];
+  status: CheckStatus;
+  code: Maybe<Scalars['String']['output']>;
+  message: Scalars['String']['output'];
+  advice: Maybe<Scalars['String']['output']>;
+};
+
+export type CheckStatus =
+  | 'ok'
+  | 'warning'
+  | 'failed'
+  | 'skipped';
 

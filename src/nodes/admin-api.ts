@@ -8,7 +8,9 @@ import type { DiscoveredNode } from './discovery'
 
 /** `ctl serve` refuses a request with this header. It shares the nodes' port, and must not ask itself. */
 export const FOR_NODE_HEADER = 'x-ctl-for-node'
-export const NODE_TIMEOUT_MS = 5000
+const PROBE_TIMEOUT_MS = 5000
+/** Shorter than the CLI's own wait, so that `ctl serve` can still say what happened. */
+export const COMMAND_TIMEOUT_MS = 45_000
 
 export function endpointOf(deployment: Deployment, node: DiscoveredNode, timeoutMs: number): Endpoint {
   const api = deployment.config?.adminApi
@@ -27,10 +29,10 @@ export function endpointOf(deployment: Deployment, node: DiscoveredNode, timeout
   }
   return {
     url,
-    credentials: api?.credentials,
-    tls: api?.tls,
+    credentials: api?.credentials ?? deployment.options.nodeCredentials,
+    tls: deployment.options.tls ?? api?.tls,
     headers: { [FOR_NODE_HEADER]: '1', ...(api?.hostHeader && { host: api.hostHeader }) },
-    timeoutMs,
+    timeoutMs: deployment.options.timeoutMs ?? timeoutMs,
   }
 }
 
@@ -39,7 +41,7 @@ export function clientFor(
   node: DiscoveredNode,
   options: { timeoutMs?: number; signal?: AbortSignal } = {},
 ): ApiClient {
-  const endpoint = endpointOf(deployment, node, options.timeoutMs ?? NODE_TIMEOUT_MS)
+  const endpoint = endpointOf(deployment, node, options.timeoutMs ?? PROBE_TIMEOUT_MS)
   return new ApiClient(httpTransport({ ...endpoint, signal: options.signal }))
 }
 

@@ -6,13 +6,11 @@ import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { ConnectionError } from '../net/http-client'
 import { CtlError, codeOf, messageOf } from '../support/errors'
-import { clientFor, firstAnswer } from './admin-api'
+import { COMMAND_TIMEOUT_MS, clientFor, firstAnswer } from './admin-api'
 import { type DiscoveredNode, discoverNodes } from './discovery'
 
 /** `silence` says why there is no node. It is empty for the embedded database, which has none. */
 export type NodeSearch = { node: DiscoveredNode } | { node?: undefined; silence: string }
-
-const CHANGE_TIMEOUT_MS = 45_000
 
 export async function candidateNodes(deployment: Deployment): Promise<DiscoveredNode[]> {
   const { nodes } = await discoverNodes(deployment)
@@ -70,15 +68,14 @@ export async function changeOnNode<Result>(
   node: DiscoveredNode,
   change: (client: ApiClient) => Promise<Result>,
 ): Promise<Result> {
-  const timeoutMs = Number(process.env.CTL_NODE_TIMEOUT) * 1000 || CHANGE_TIMEOUT_MS
   try {
-    return await change(clientFor(deployment, node, { timeoutMs }))
+    return await change(clientFor(deployment, node, { timeoutMs: COMMAND_TIMEOUT_MS }))
   } catch (error) {
     const isRefusal = error instanceof ApiError || codeOf(error) === 'needs_control_plane'
     if (isRefusal || (error instanceof ConnectionError && !error.delivered)) throw error
     throw new CtlError(
       'unknown_outcome',
-      `${node.name} got the change but did not confirm it, so it may or may not have been made. Check before you try again. ${messageOf(error)}`,
+      `${node.name} got the change but did not confirm it. Check the result before you try again. ${messageOf(error)}`,
     )
   }
 }

@@ -58,6 +58,7 @@ async function serveApi(
     const server = {
       nodeName: site.identity.nodeName,
       origin: originOf(site, request),
+      ownOrigin: site.identity.origin,
       fileDirectory: site.fileDirectory,
     }
     const answer = await site.plane.answer(await readApiRequest(request, search, maxBytes), {

@@ -9,7 +9,7 @@ export interface Bucket {
 }
 
 export interface ObjectRequest {
-  method: 'PUT' | 'DELETE'
+  method: 'PUT' | 'GET' | 'DELETE'
   key: string
   /** Each is signed, so the request must carry exactly these values. Names are in lower case. */
   headers: Record<string, string>

@@ -13,6 +13,7 @@ export async function uploadSettings(call: Call, domain: string): Promise<Upload
   const { bucket_url, region, access_key_id, secret_access_key, add_acl } = upload.s3
   return {
     bucket: { url: bucket_url, region, accessKeyId: access_key_id, secretAccessKey: secret_access_key },
+    expirationSeconds: upload.expiration_time,
     tokenBytes: upload.token_bytes,
     addAcl: add_acl,
     maxFileSize: upload.max_file_size,
@@ -28,6 +29,7 @@ async function builtInSettings({ deployment, server, warn }: Call): Promise<Uplo
     throw new CtlError('invalid_setting', 'CTL_MAX_FILE_SIZE must be a number of bytes.')
   return {
     bucket: FileStore.in(deployment.home).bucketAt(origin ?? DEFAULT_ORIGIN),
+    expirationSeconds: 60,
     tokenBytes: 32,
     addAcl: false,
     maxFileSize,

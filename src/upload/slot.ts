@@ -6,6 +6,8 @@ import { type Bucket, MAX_EXPIRY_SECONDS, objectUrl, presign } from './presign'
 
 export interface UploadSettings {
   bucket: Bucket
+  /** The validity of the slots that users get. */
+  expirationSeconds: number
   tokenBytes: number
   addAcl: boolean
   maxFileSize: number

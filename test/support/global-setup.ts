@@ -11,6 +11,7 @@ const needs = {
   },
   erlang: { programs: ['escript'], packages: 'erlang-base' },
   terminal: { programs: ['tmux'], packages: 'tmux' },
+  shells: { programs: ['bash', 'zsh'], packages: 'zsh' },
 }
 
 /** Starts the servers that are installed. Tests learn of them through `inject('available')`. */

@@ -86,7 +86,7 @@ function outcome(exit, stdout, stderr) {
     stderr,
     json,
     result: only(only(json?.data)),
-    code: error?.extensions.code,
+    code: error?.extensions?.code,
     message: error?.message,
   }
 }

@@ -38,12 +38,11 @@ export class Printer {
     }
   }
 
-  async view({ table, text = [] }: View): Promise<void> {
-    if (table) {
-      const { tableLines } = await import('./table')
-      await writePieces(tableLines(table, process.stdout.columns || Number(process.env.COLUMNS) || 120), '\n')
-    }
+  async view({ table, text = [], prose }: View): Promise<void> {
+    const width = process.stdout.columns || Number(process.env.COLUMNS) || 120
+    if (table) await writePieces((await import('./table')).tableLines(table, width), '\n')
     await writePieces(text.map(safeLine), '\n')
+    if (prose) await writePieces((await import('./table')).wrappedLines(prose, width), '\n')
   }
 
   async response(response: ApiResponse): Promise<void> {

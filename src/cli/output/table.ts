@@ -30,7 +30,7 @@ export function* tableLines({ head, rows: given }: Table, width: number): Genera
   const table = new CliTable({
     head: head && wrapped.shift(),
     colAligns: widths.map((_, column) =>
-      rows.every((row) => typeof row[column] === 'number') ? 'right' : 'left',
+      rows.some((row) => typeof row[column] === 'number') && head ? 'right' : 'left',
     ),
     style: { head: [], border: [], compact: !isMultiline },
   })
@@ -51,4 +51,13 @@ function fitWidths(cells: string[][][], available: number): number[] {
     widths[widths.indexOf(widest)] = widest - 1
   }
   return widths
+}
+
+export function wrappedLines(lines: string[], width: number): string[] {
+  return lines.flatMap((line) => {
+    const indent = ' '.repeat(line.length - line.replace(/^ {1,8}/, '').length)
+    return wrapAnsi(safeLine(line.slice(indent.length)), width - indent.length)
+      .split('\n')
+      .map((part) => indent + part)
+  })
 }

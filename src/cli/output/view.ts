@@ -14,6 +14,8 @@ export interface View {
   table?: Table
   /** Lines under the table, or instead of one. They are never wrapped, so they can be copied. */
   text?: string[]
+  /** Lines after those, wrapped to the terminal under their own indentation. */
+  prose?: string[]
   /** Lines for `--output plain`. */
   plain?: string[]
 }
@@ -41,9 +43,12 @@ export function defaultView(name: string, result: unknown): View {
   if (Array.isArray(result))
     return result.length > 0 ? { table: tabulate(name, result) } : { text: ['None.'] }
   if (!isRecord(result)) return { text: [cellText(result)] }
-  return typeof result.message === 'string'
-    ? { text: [result.message] }
-    : { table: { rows: Object.entries(result) } }
+  if (typeof result.message === 'string' && !('version' in result)) return { text: [result.message] }
+  const fields = Object.entries(result)
+  const [list, ...otherLists] = fields.filter(([, value]) => Array.isArray(value) && value.some(isRecord))
+  if (!list || otherLists.length > 0) return { table: { rows: fields } }
+  const rest = fields.filter((field) => field !== list && field[1] !== null)
+  return { table: tabulate(...list), text: rest.map(([field, value]) => `${field}: ${cellText(value)}`) }
 }
 
 export function* plainLines(result: unknown): Generator<string[]> {

@@ -1,0 +1,68 @@
+import { createHash } from 'node:crypto'
+import { join } from 'node:path'
+import type { ApiClient } from '../../api/client'
+import type { OperationSpec } from '../../api/operation-spec'
+import { readTextIfPresent, replacePrivateFile } from '../../support/files'
+import { parseVersioned } from '../../support/versioned-json'
+import { safeLine } from '../output/terminal-text'
+
+const FORMAT_VERSION = 1
+const FRESH_FOR_MS = 3_600_000
+
+/** The commands of one node, from its schema, with a cache under CTL_HOME. */
+export class NodeCatalog {
+  /** Whether the commands came from the node itself during this run. */
+  isFresh = false
+  private readonly path: string
+
+  constructor(
+    private readonly client: ApiClient,
+    url: URL,
+    home: string,
+  ) {
+    this.path = join(
+      home,
+      'schemas',
+      `${createHash('sha256').update(url.href).digest('hex').slice(0, 16)}.json`,
+    )
+  }
+
+  async commands(): Promise<OperationSpec[]> {
+    try {
+      const text = readTextIfPresent(this.path) ?? ''
+      const { fetchedAt, commands } = parseVersioned<{ fetchedAt: number; commands: OperationSpec[] }>(
+        this.path,
+        text,
+        FORMAT_VERSION,
+      )
+      if (Math.abs(Date.now() - fetchedAt) < FRESH_FOR_MS) return commands
+    } catch {
+      // It is only a cache.
+    }
+    return this.refresh()
+  }
+
+  async refresh(): Promise<OperationSpec[]> {
+    const { buildClientSchema, getIntrospectionQuery } = await import('graphql')
+    const { describeOperation, operationFields } = await import('../../api/read-operations')
+    const introspection = await this.client.send({ document: getIntrospectionQuery(), kind: 'query' })
+    const schema = buildClientSchema(introspection as Parameters<typeof buildClientSchema>[0])
+    const described = operationFields(schema)
+      .filter(({ name }) => name.includes('.'))
+      .map((each) => describeOperation(schema, each))
+    // The descriptions are the node's text, and oclif would run a <% template %> in them.
+    const harmless = (key: string, value: unknown) =>
+      key === 'description' && typeof value === 'string' ? safeLine(value).replaceAll('<%', '< %') : value
+    const text = JSON.stringify(
+      { version: FORMAT_VERSION, fetchedAt: Date.now(), commands: described },
+      harmless,
+    )
+    this.isFresh = true
+    try {
+      replacePrivateFile(this.path, text)
+    } catch {
+      // A read-only home only makes the next run slower.
+    }
+    return JSON.parse(text).commands
+  }
+}

@@ -1,0 +1,136 @@
+// The commands that ctl has no file for are built from a node's own schema.
+import type { Command, Config } from '@oclif/core'
+import type { OperationSpec } from '../../api/operation-spec'
+import { withoutAliases } from '../../api/operations'
+import { CtlError, codeOf } from '../../support/errors'
+import { closestWord, kebabCase } from '../../support/words'
+import { argumentFlags } from '../argument-flags'
+import { defineCommand, runCommand } from '../define-command'
+import { reportFailure } from '../failures'
+import { globalFlags } from '../flags'
+import { nodeTopics, showCommandList } from '../help'
+import { withSecrets } from '../operation-command'
+import { tell } from '../output/streams'
+import { readFlags, splitWords } from '../parse-arguments'
+import { Session } from '../session'
+import { homeDirectory } from '../target'
+import { unknownCommand } from '../unknown-command'
+import { connectToNode, type NodeConnection } from './connect'
+
+/** A node that gives one of these has run nothing, so asking again is safe. */
+const schemaMismatches = [
+  'unknown_field',
+  'excess_args',
+  'type_mismatch',
+  'type_not_found',
+  'missing_non_null_param',
+]
+
+/** The target must be known before the command's flags are. Those all take a value, but for the stdin ones. */
+function globalWordsIn(words: string[]): string[] {
+  const names = Object.keys(globalFlags).flatMap((name) => [`--${name}`, `--${kebabCase(name)}`])
+  const found = []
+  for (let index = 0; index < words.length; index++) {
+    const [flag = '', inline] = (words[index] ?? '').split(/=(.*)/s)
+    if (!flag.startsWith('--') || /stdin$|^--help$/i.test(flag)) continue
+    const value = inline ?? words[++index]
+    // JSON is the command's own argument, as in `muc changeRoomConfiguration --config`.
+    if (names.includes(flag) && value !== undefined && !value.trimStart().startsWith('{'))
+      found.push(flag, value)
+  }
+  return found
+}
+
+function commandFor(spec: OperationSpec, { client, catalog }: NodeConnection): Command.Class {
+  const command = defineCommand({
+    summary: spec.description || `Run ${spec.name} on the node.`,
+    examples: {},
+    flags: argumentFlags(spec),
+    async run({ flags, session }) {
+      const args = await withSecrets(spec, flags)
+      const result = await client.callSpec(spec, args).catch(async (error) => {
+        if (catalog.isFresh || !schemaMismatches.includes(codeOf(error) ?? '')) throw error
+        const current = (await catalog.refresh()).find(({ name }) => name === spec.name)
+        // Never without an argument that the user gave.
+        const dropped = Object.keys(spec.args).some(
+          (name) => Reflect.get(args, name) !== undefined && !current?.args[name],
+        )
+        if (!current || dropped) throw error
+        return client.callSpec(current, args)
+      })
+      await session.print.result(spec.name, withoutAliases(result))
+    },
+  })
+  command.id = spec.name.replace('.', ':')
+  return command
+}
+
+async function runWith(
+  node: NodeConnection,
+  config: Config,
+  leading: string[],
+  [topic = '', ...rest]: string[],
+): Promise<void> {
+  const [name, argv] = rest[0]?.startsWith('-') === false ? [rest[0], rest.slice(1)] : [undefined, rest]
+  const inTopic = (specs: OperationSpec[]) =>
+    specs.filter((spec) => kebabCase(spec.name).startsWith(`${kebabCase(topic)}.`))
+  const find = (specs: OperationSpec[]) =>
+    inTopic(specs).find((spec) => name === undefined || kebabCase(spec.name).endsWith(`.${kebabCase(name)}`))
+
+  let specs = await node.catalog.commands()
+  const cached = find(specs)
+  const isUnknown =
+    !cached || (name !== undefined && splitWords(argv, { ...globalFlags, ...argumentFlags(cached) }).mistake)
+  if (isUnknown && !node.catalog.isFresh) specs = await node.catalog.refresh()
+
+  const spec = find(specs)
+  if (nodeTopics.includes(topic) && !spec && specs.some((each) => each.name.startsWith('database.'))) {
+    throw new CtlError(
+      'needs_node',
+      "That runs on a MongooseIM node, and this endpoint is `ctl serve`. Give a node's --endpoint, or --config.",
+    )
+  }
+  if (!spec)
+    throw unknownCommand(
+      [...new Set([...config.commandIDs, ...specs.map((each) => each.name.replace('.', ':'))])],
+      topic,
+      name,
+    )
+  // Leading flags are always global, so only the output format is left of them to apply.
+  const format =
+    splitWords(leading, globalFlags)
+      .flags.get('output')
+      ?.flatMap((value) => ['--output', value]) ?? []
+  if (name !== undefined) return runCommand(commandFor(spec, node), [...format, ...argv], config)
+
+  const own = config.commands.filter(({ id }) => id.startsWith(`${topic}:`))
+  const summaries = new Map([
+    ...inTopic(specs).map((each) => [each.name.replace('.', ' '), each.description] as const),
+    ...own.map(({ id, summary = '' }) => [id.replace(':', ' '), summary] as const),
+  ])
+  showCommandList(config, topic, [...summaries].sort())
+}
+
+/** False if the words are not for a node, or if no node is at hand and ctl's own answer is the better one. */
+export async function runOnNode(config: Config, leading: string[], words: string[]): Promise<boolean> {
+  const [topic = '', name] = words
+  const isBareTopic = name === undefined || name.startsWith('-')
+  const own = config.commandIDs
+    .filter((id) => kebabCase(id).startsWith(`${kebabCase(topic)}:`))
+    .map((id) => id.split(':')[1] ?? '')
+  const isForNode = nodeTopics.includes(topic)
+  if (own.length > 0 && !isForNode && (isBareTopic || closestWord(name, own))) return false
+
+  const globals = await readFlags(splitWords(globalWordsIn([...leading, ...words]), globalFlags), globalFlags)
+  const session = new Session(globals, homeDirectory(config.dataDir))
+  try {
+    await runWith(await connectToNode(session), config, leading, words)
+  } catch (error) {
+    if (codeOf(error) === 'usage') throw error
+    if (isForNode && own.length > 0 && isBareTopic)
+      tell(`${topic} has more commands on a running node. See them with --endpoint or --config.\n`)
+    if (!isForNode || (own.length > 0 && (isBareTopic || closestWord(name, own)))) return false
+    process.exitCode = await reportFailure(error, `ctl ${topic}`, session.print)
+  }
+  return true
+}
