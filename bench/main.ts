@@ -6,6 +6,7 @@ import { cleanUp } from '../test/support/cleanup'
 import { accounts } from './accounts'
 import { archive, migration } from './archive'
 import type { BenchOptions } from './measure'
+import { server } from './server'
 import { stream } from './stream'
 
 const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
@@ -13,6 +14,7 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   accounts,
   migration,
   archive,
+  server,
 }
 
 async function main(): Promise<void> {

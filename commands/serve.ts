@@ -10,7 +10,7 @@ import { UsageError } from '../src/support/errors'
 export default defineCommand({
   summary: 'Serve the control plane over HTTP, at /api/graphql.',
   description:
-    "The admin's login is CTL_AUTH=user:password, or that of the config's admin handler. With neither, a password is made and kept under CTL_HOME.",
+    "The admin's login is CTL_AUTH=user:password, or that of the config's admin handler. With neither, a password is made and kept under CTL_HOME. CTL_READONLY_AUTH adds a login for monitoring.",
   examples: {
     'Serve the embedded database and the built-in upload store.': 'ctl serve',
     'Serve a deployment beside a node, which has port 5551.':
@@ -23,14 +23,24 @@ export default defineCommand({
       helpValue: 'DIRECTORY',
       summary: 'Where API calls may name files on this machine. Without it, none may.',
     }),
+    tlsCert: textFlag({
+      helpValue: 'FILE',
+      summary: 'The certificate chain, in PEM. With it, the server speaks HTTPS.',
+    }),
+    tlsKey: textFlag({ helpValue: 'FILE', summary: 'Its key, unless --tlsCert has that too.' }),
+    publicUrl: textFlag({
+      helpValue: 'URL',
+      summary: 'Where users reach this server, if that is through a proxy.',
+    }),
     allowPlainHttp: Flags.boolean({ summary: 'Listen beyond loopback without TLS, as behind a proxy.' }),
   },
   globals: deploymentFlags,
   ownsStdout: true,
   async run({ flags, session }) {
-    if (!isLoopback(flags.host) && !flags.allowPlainHttp) {
+    if (flags.tlsKey && !flags.tlsCert) throw new UsageError('--tlsKey needs --tlsCert.')
+    if (!isLoopback(flags.host) && !flags.tlsCert && !flags.allowPlainHttp) {
       throw new UsageError(
-        'Beyond loopback, passwords would travel in the clear. To accept that, give --allowPlainHttp.',
+        'Beyond loopback, passwords would travel in the clear. Give --tlsCert, or --allowPlainHttp to accept that.',
       )
     }
     const { Deployment } = await import('../src/deployment/deployment')

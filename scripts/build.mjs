@@ -1,13 +1,15 @@
 // Bundles the CLI, because loading one file is several times faster than loading node_modules.
+
 import { execFileSync } from 'node:child_process'
-import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 
 /** Large libraries that most commands do not use. Each gets a bundle of its own. */
-const separate = ['mysql2/promise', 'iconv-lite']
+const separate = ['mysql2/promise', 'iconv-lite', 'prom-client']
 const bundleName = (/** @type {string} */ library) => library.replace(/\W/g, '-')
 const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
 
@@ -44,6 +46,15 @@ await build({
   sourcesContent: false,
   logLevel: 'error',
 })
+
+// `ctl serve` gives out GraphiQL itself, so that it works with no network.
+const graphiql = [
+  'react/umd/react.production.min.js',
+  'react-dom/umd/react-dom.production.min.js',
+  'graphiql/graphiql.min.js',
+  'graphiql/graphiql.min.css',
+]
+for (const file of graphiql) cpSync(`${root}/node_modules/${file}`, `${root}/dist/graphiql/${basename(file)}`)
 
 // esbuild leaves other characters in comments and regular expressions, where an escape means the same.
 const bundle = `${root}/dist/ctl.js`

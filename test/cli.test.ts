@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs'
-import { buildSchema, validateSchema } from 'graphql'
+import { validateSchema } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { closedUrl } from './support/clusters'
 import { createDatabase } from './support/databases'
 import { listen } from './support/http'
 import { Operator } from './support/operator'
+import { ownSchema } from './support/own-schema'
 import { startNode } from './support/stand-in-node'
 import { available } from './support/suites'
 import { inTerminal } from './support/terminal'
@@ -12,8 +12,7 @@ import { inTerminal } from './support/terminal'
 const count = 'account countUsers --domain localhost'
 
 test('the schema is valid', () => {
-  const sdl = readdirSync('schema').map((file) => readFileSync(`schema/${file}`, 'utf8'))
-  expect(validateSchema(buildSchema(sdl.join('\n')))).toEqual([])
+  expect(validateSchema(ownSchema)).toEqual([])
 })
 
 describe('the command line', () => {

@@ -23,6 +23,7 @@ function withAbsolutePaths(flags: TargetFlags): TargetFlags {
   return {
     ...flags,
     config: absolute(flags.config),
+    auditLog: flags.auditLog && resolve(flags.auditLog),
     caFile: absolute(flags.caFile),
     certFile: absolute(flags.certFile),
     keyFile: absolute(flags.keyFile),

@@ -10,6 +10,7 @@ export interface TargetFlags {
   config?: string
   database?: string
   nodeUrl?: string[]
+  auditLog?: string
   /** In milliseconds. */
   requestTimeout?: number
   caFile?: string

@@ -68,6 +68,11 @@ export const deploymentFlags = {
     multiple: true,
     summary: "Where a node's admin API is reached.",
   }),
+  auditLog: textFlag({
+    helpGroup,
+    helpValue: 'FILE',
+    summary: 'Where audit lines are appended (CTL_AUDIT_LOG).',
+  }),
   requestTimeout: durationFlag({
     helpGroup,
     bareUnit: 's',

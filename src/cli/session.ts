@@ -65,7 +65,10 @@ export class Session {
   private async openTransport(): Promise<Transport> {
     const { target } = this
     if ('endpoint' in target) return (await import('../api/http-transport')).httpTransport(target.endpoint)
-    const { transport, close } = await (await import('./in-process')).openInProcess(target.deployment)
+    const { transport, close } = await (await import('./in-process')).openInProcess(
+      target.deployment,
+      (message) => this.warn(message),
+    )
     this.closeTarget = close
     return transport
   }

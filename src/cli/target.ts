@@ -31,6 +31,7 @@ export function deploymentOptions(
     home,
     configPath: flags.config ?? (environment.CTL_CONFIG || undefined),
     databaseUrl: flags.database ?? (environment.CTL_DATABASE || undefined),
+    auditLog: flags.auditLog ?? (process.env.CTL_AUDIT_LOG || undefined),
     nodeUrls: new Map(flags.nodeUrl?.map(parseNodeUrl)),
     timeoutMs: flags.requestTimeout || undefined,
     tls: tlsOf(flags),

@@ -3,7 +3,10 @@ import type { Deployment } from './deployment'
 
 export type Caller =
   /** The user of the in-process CLI, who holds the database's credentials anyway. */
-  { role: 'local' } | { role: 'admin'; name: string } | { role: 'anonymous' }
+  | { role: 'local'; name: string }
+  | { role: 'admin' | 'monitor'; name: string }
+  | { role: 'domainAdmin'; name: string; domain: string }
+  | { role: 'anonymous'; name?: undefined }
 
 /** What a resolver knows about the request that it serves. */
 export interface Call {
@@ -12,6 +15,8 @@ export interface Call {
   /** Present when `ctl serve` is answering. */
   server?: {
     nodeName: string
+    /** The caller's address. */
+    ip?: string
     /** Where the caller reaches this server. */
     origin: string
     /** Where this server reaches itself. Unlike `origin`, no caller has a say in it. */

@@ -10,6 +10,7 @@ export interface DeploymentOptions {
   home: string
   configPath?: string
   databaseUrl?: string
+  auditLog?: string
   /** Node name to the URL of its admin API. */
   nodeUrls: Map<string, URL>
   /** For requests to nodes, in place of the defaults and of the config's listener. */

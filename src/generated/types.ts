@@ -681,6 +681,7 @@ export type AuthStatus =
 export type AuthType =
   | 'ADMIN'
   | 'DOMAIN_ADMIN'
+  | 'READ_ONLY'
   | 'UNAUTHORIZED';
 
 export type ControlPlaneStatus = {

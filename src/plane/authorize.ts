@@ -1,17 +1,62 @@
-import type { DocumentNode, GraphQLSchema, OperationDefinitionNode } from 'graphql'
+import { getArgumentValues } from 'graphql'
 import type { Call } from '../deployment/call'
+import { findHost } from '../deployment/hosts'
+import { subdomainsOf } from '../deployment/subdomains'
+import { parseJid } from '../xmpp/jid'
 import { RequestRefused } from './request-errors'
-import { requestedCommands } from './requested-commands'
+import type { RequestedCommand } from './requested-commands'
 
-interface CheckedRequest {
-  schema: GraphQLSchema
-  document: DocumentNode
-  operation: OperationDefinitionNode
-  variables: Record<string, unknown>
+async function isWithin({ deployment }: Call, ownDomain: string, domain: string): Promise<boolean> {
+  if (domain === ownDomain) return true
+  const host = await findHost(deployment, ownDomain)
+  return host !== undefined && (await subdomainsOf(deployment, host)).includes(domain)
 }
 
-export function authorize({ schema, document, operation }: CheckedRequest, { caller }: Call): void {
-  if (caller.role !== 'anonymous') return
-  if (requestedCommands(schema, document, operation).every(({ name }) => name === 'checkAuth')) return
-  throw RequestRefused.because(401, 'no_permissions', 'This needs a login, by HTTP Basic authentication.')
+/** Why the caller may not run the command, or undefined if they may. */
+async function objection(
+  { field, node, protection }: RequestedCommand,
+  variables: Record<string, unknown>,
+  call: Call,
+): Promise<string | undefined> {
+  const { caller } = call
+  if (!protection) return 'it declares no permission'
+  if (protection.type === 'PUBLIC' || caller.role === 'admin' || caller.role === 'local') return undefined
+  if (caller.role === 'anonymous') return 'it needs a login, by HTTP Basic authentication'
+  if (caller.role === 'monitor') return protection.monitor ? undefined : 'the read-only login may not'
+  if (protection.type !== 'DOMAIN') return 'it needs the global admin'
+  if (protection.checkedInside) return undefined
+
+  const values = getArgumentValues(field, node, variables)
+  const given = field.args.filter(
+    ({ name }) => protection.args?.includes(name) && typeof values[name] === 'string',
+  )
+  // With none of them, the command would cover every domain.
+  if (given.length === 0) return `it must name your own domain, in ${protection.args?.join(' or ')}`
+  for (const { name, type } of given) {
+    const value = values[name] as string
+    if (!(await isWithin(call, caller.domain, `${type}`.includes('JID') ? parseJid(value).domain : value)))
+      return `its ${name} is outside your domain`
+  }
+  return undefined
+}
+
+/** All or nothing: no part of a request runs unless every part may. */
+export async function authorize(
+  commands: RequestedCommand[],
+  variables: Record<string, unknown>,
+  call: Call,
+): Promise<void> {
+  for (const command of commands) {
+    const reason = await objection(command, variables, call)
+    if (!reason) continue
+    const error = {
+      path: command.name.split('.'),
+      message: `Cannot run ${command.name}: ${reason}.`,
+      extensions: { code: 'no_permissions' },
+    }
+    throw new RequestRefused(401, [error], {
+      operation: command.name,
+      args: getArgumentValues(command.field, command.node, variables),
+    })
+  }
 }

@@ -1,20 +1,14 @@
-import {
-  type DocumentNode,
-  execute,
-  GraphQLError,
-  type GraphQLSchema,
-  getOperationAST,
-  getVariableValues,
-  type OperationDefinitionNode,
-  parse,
-} from 'graphql'
+import { type ExecutionResult, execute, type GraphQLSchema, getVariableValues } from 'graphql'
 import type { ApiResponse, ResponseError } from '../api/response'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { CtlError } from '../support/errors'
+import type { LogWriter } from '../support/log'
+import { auditEntry } from './audit'
 import { authorize } from './authorize'
-import { checkDocument, RequestRefused, syntaxError, variableError } from './request-errors'
-import { createSchema, type ExecutionContext } from './schema'
+import { type Prepared, prepare } from './prepare'
+import { RequestRefused, variableError } from './request-errors'
+import { createSchema, type ExecutionContext, type Interceptor } from './schema'
 
 export interface ApiRequest {
   query: string
@@ -24,68 +18,123 @@ export interface ApiRequest {
   readOnly?: boolean
 }
 
-export interface Answer {
-  /** The HTTP status that MongooseIM would give. */
-  status: number
-  response: ApiResponse
+export type Executor = (
+  context: ExecutionContext,
+  variables: Record<string, unknown>,
+) => ExecutionResult | Promise<ExecutionResult>
+
+export interface CommandOutcome {
+  name: string
+  /** `ok`, or the error's code. */
+  outcome: string
+  seconds: number
+  result?: unknown
 }
 
 export interface ControlPlaneOptions {
   /** Hears of each bug, and gives the message that the caller gets in its place. */
   onException(error: unknown): string
+  audit: LogWriter
+  observe?(command: CommandOutcome): void
+  /** A faster way to run a document that keeps coming. */
+  compile?(schema: GraphQLSchema, prepared: Prepared): Executor | undefined
 }
+
+interface CachedRequest extends Prepared {
+  uses: number
+  executor?: Executor
+}
+
+const CACHED_DOCUMENTS = 200
+const MAX_CACHED_LENGTH = 5000
+const USES_BEFORE_COMPILING = 3
 
 /** Runs GraphQL requests on a deployment, alike for the in-process CLI and for `ctl serve`. */
 export class ControlPlane {
-  private readonly schema: GraphQLSchema
+  private readonly schema = createSchema((...parts) => this.intercept(...parts))
+  private readonly cache = new Map<string, CachedRequest>()
 
   constructor(
     readonly deployment: Deployment,
     private readonly options: ControlPlaneOptions,
-  ) {
-    this.schema = createSchema((_operation, _args, _call, proceed) => proceed())
-  }
+  ) {}
 
-  async answer(request: ApiRequest, origin: Pick<Call, 'caller' | 'server'>): Promise<Answer> {
-    const warnings = new Set<string>()
-    const call: Call = { ...origin, deployment: this.deployment, warn: (message) => warnings.add(message) }
-    try {
-      const response = await this.run(request, call)
-      if (warnings.size > 0) response.extensions = { warnings: [...warnings] }
-      return { status: 200, response }
-    } catch (error) {
-      if (error instanceof RequestRefused) return { status: error.status, response: { errors: error.errors } }
-      return { status: error instanceof CtlError ? 503 : 500, response: { errors: [this.explain(error)] } }
-    }
-  }
-
-  private async run(request: ApiRequest, call: Call): Promise<ApiResponse> {
+  /** Throws RequestRefused if nothing of the request has run. */
+  async answer(
+    request: ApiRequest,
+    { caller, server }: Pick<Call, 'caller' | 'server'>,
+  ): Promise<ApiResponse> {
     const { schema } = this
     const { variables: variableValues = {}, operationName } = request
-    const document = this.prepare(request.query)
-    const operation = chooseOperation(document, request)
+    const warnings = new Set<string>()
+    const call: Call = {
+      caller,
+      server,
+      deployment: this.deployment,
+      warn: (message) => warnings.add(message),
+    }
+
+    const { document, operation, commands, executor } = this.prepared(request)
+    if (request.readOnly && operation.operation === 'mutation')
+      throw RequestRefused.because(405, 'unsupported_operation', 'Send a mutation by POST.')
     const variables = getVariableValues(schema, operation.variableDefinitions ?? [], variableValues, {
       maxErrors: 5,
     })
     if (variables.errors) throw new RequestRefused(400, variables.errors.map(variableError))
-    authorize({ schema, document, operation, variables: variables.coerced }, call)
+    await authorize(commands, variables.coerced, call)
 
     const contextValue: ExecutionContext = { call }
-    const { data, errors } = await execute({ schema, document, operationName, variableValues, contextValue })
+    const { data, errors } = await (executor?.(contextValue, variableValues) ??
+      execute({ schema, document, operationName, variableValues, contextValue }))
     const explained = errors?.map((error) => ({
       path: error.path,
       ...this.explain(error.originalError ?? error),
     }))
-    return explained ? { errors: explained, data } : { data }
+    return {
+      errors: explained,
+      data,
+      extensions: warnings.size > 0 ? { warnings: [...warnings] } : undefined,
+    }
   }
 
-  private prepare(query: string): DocumentNode {
+  private prepared({ query, operationName }: ApiRequest): CachedRequest {
+    const key = `${operationName ?? ''}\0${query}`
+    let cached = this.cache.get(key)
+    if (!cached) {
+      cached = { ...prepare(this.schema, query, operationName), uses: 0 }
+      if (this.cache.size >= CACHED_DOCUMENTS) this.cache.clear()
+      if (key.length <= MAX_CACHED_LENGTH) this.cache.set(key, cached)
+    }
+    if (++cached.uses === USES_BEFORE_COMPILING) cached.executor = this.options.compile?.(this.schema, cached)
+    return cached
+  }
+
+  private async intercept(
+    ...[{ name, isAudited }, args, call, proceed]: Parameters<Interceptor>
+  ): Promise<unknown> {
+    const startedAt = performance.now()
+    let [outcome, result]: [string, unknown] = ['ok', undefined]
     try {
-      const document = parse(query)
-      checkDocument(this.schema, document)
-      return document
+      result = await proceed()
+      return result
     } catch (error) {
-      throw error instanceof GraphQLError ? syntaxError(error) : error
+      outcome = error instanceof CtlError ? error.code : 'internal_server_error'
+      throw error
+    } finally {
+      const milliseconds = performance.now() - startedAt
+      this.options.observe?.({ name, outcome, seconds: milliseconds / 1000, result })
+      const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
+      if (isAudited)
+        this.options.audit(
+          auditEntry(call, {
+            what,
+            operation: name,
+            outcome,
+            args,
+            result,
+            duration: Math.round(milliseconds),
+          }),
+        )
     }
   }
 
@@ -94,27 +143,4 @@ export class ControlPlane {
       return { message: error.message, extensions: { ...error.details, code: error.code } }
     return { message: this.options.onException(error), extensions: { code: 'internal_server_error' } }
   }
-}
-
-function chooseOperation(
-  document: DocumentNode,
-  { operationName, readOnly }: ApiRequest,
-): OperationDefinitionNode {
-  const operation = getOperationAST(document, operationName)
-  if (!operation) {
-    throw operationName === undefined
-      ? RequestRefused.because(
-          200,
-          'more_than_one_operation',
-          'The document has several operations; name one in operationName.',
-        )
-      : RequestRefused.because(400, 'operation_not_found', 'The document has no operation of that name.')
-  }
-  if (operation.operation === 'subscription') {
-    throw RequestRefused.because(400, 'unsupported_operation', 'Subscriptions are not supported.')
-  }
-  if (readOnly && operation.operation === 'mutation') {
-    throw RequestRefused.because(405, 'unsupported_operation', 'Send a mutation by POST.')
-  }
-  return operation
 }

@@ -20,6 +20,8 @@ export class RequestRefused extends Error {
   constructor(
     readonly status: number,
     readonly errors: ResponseError[],
+    /** What was asked for, if that is why. */
+    readonly attempt?: { operation: string; args: Record<string, unknown> },
   ) {
     super(errors[0]?.message)
   }

@@ -11,11 +11,13 @@ import {
   type SelectionSetNode,
 } from 'graphql'
 import { isTopic } from '../api/read-operations'
+import { type Protection, protectionOf } from './protection'
 
 export interface RequestedCommand {
   name: string
   field: GraphQLField<unknown, unknown>
   node: FieldNode
+  protection?: Protection
 }
 
 /** The commands that a valid operation names, through fragments and whatever its @skip and @include say. */
@@ -24,10 +26,7 @@ export function requestedCommands(
   document: DocumentNode,
   operation: OperationDefinitionNode,
 ): RequestedCommand[] {
-  const fragments = new Map<string, FragmentDefinitionNode>()
-  for (const definition of document.definitions) {
-    if (definition.kind === Kind.FRAGMENT_DEFINITION) fragments.set(definition.name.value, definition)
-  }
+  const fragments = fragmentsOf(document)
 
   function collect(
     type: GraphQLObjectType,
@@ -36,18 +35,21 @@ export function requestedCommands(
   ): RequestedCommand[] {
     return (set?.selections ?? []).flatMap((node) => {
       if (node.kind === Kind.INLINE_FRAGMENT) return collect(type, node.selectionSet, prefix)
-      if (node.kind === Kind.FRAGMENT_SPREAD) {
-        const fragment = fragments.get(node.name.value)
-        // Once is enough, and fragments that spread each other twice would take exponential time.
-        fragments.delete(node.name.value)
-        return collect(type, fragment?.selectionSet, prefix)
-      }
+      if (node.kind === Kind.FRAGMENT_SPREAD)
+        return collect(type, fragments.get(node.name.value)?.selectionSet, prefix)
       const field = type.getFields()[node.name.value]
       if (!field) return [] // Introspection.
-      if (!isTopic(field)) return [{ name: `${prefix}${field.name}`, field, node }]
+      if (!isTopic(field))
+        return [{ name: `${prefix}${field.name}`, field, node, protection: protectionOf(schema, field) }]
       return collect(getNamedType(field.type) as GraphQLObjectType, node.selectionSet, `${field.name}.`)
     })
   }
 
   return collect(schema.getRootType(operation.operation) as GraphQLObjectType, operation.selectionSet, '')
+}
+
+export function fragmentsOf({ definitions }: DocumentNode): Map<string, FragmentDefinitionNode> {
+  return new Map(
+    definitions.flatMap((each) => (each.kind === Kind.FRAGMENT_DEFINITION ? [[each.name.value, each]] : [])),
+  )
 }

@@ -17,11 +17,19 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   stanza: () => import('../mam/last-messages'),
 }
 
+const authTypes = {
+  admin: 'ADMIN',
+  domainAdmin: 'DOMAIN_ADMIN',
+  monitor: 'READ_ONLY',
+  local: null,
+  anonymous: null,
+} as const
+
 const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: Resolver<Name> } = {
   checkAuth: (_args, { caller }) => ({
     authStatus: caller.role === 'anonymous' ? 'UNAUTHORIZED' : 'AUTHORIZED',
-    authType: caller.role === 'admin' ? 'ADMIN' : null,
-    domain: null,
+    authType: authTypes[caller.role],
+    domain: caller.role === 'domainAdmin' ? caller.domain : null,
   }),
   status: async (_args, { deployment }) => (await import('../database/status')).statusOf(deployment),
 }

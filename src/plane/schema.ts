@@ -9,6 +9,7 @@ import { isTopic, type OperationField, operationFields } from '../api/read-opera
 import type { Call } from '../deployment/call'
 import { sdl } from '../generated/sdl'
 import { messageOf } from '../support/errors'
+import { protectionOf } from './protection'
 import { type AnyResolver, loadResolver } from './resolvers'
 import { scalarParsers } from './scalars'
 
@@ -20,7 +21,7 @@ export interface ExecutionContext {
 
 /** Wraps every command: the place for what is common to all of them. */
 export type Interceptor = (
-  operation: OperationField,
+  command: { name: string; isAudited: boolean },
   args: Record<string, unknown>,
   call: Call,
   proceed: () => Promise<unknown>,
@@ -35,7 +36,7 @@ export function createSchema(intercept: Interceptor): GraphQLSchema {
   for (const root of [schema.getQueryType(), schema.getMutationType()]) {
     for (const topic of Object.values(root?.getFields() ?? {}).filter(isTopic)) topic.resolve = () => ({})
   }
-  for (const operation of operationFields(schema)) attachResolver(operation, intercept)
+  for (const operation of operationFields(schema)) attachResolver(schema, operation, intercept)
   return schema
 }
 
@@ -51,14 +52,18 @@ function defineScalar(scalar: GraphQLScalarType, parse: (value: unknown) => unkn
   }
 }
 
-function attachResolver(operation: OperationField, intercept: Interceptor): void {
+function attachResolver(schema: GraphQLSchema, operation: OperationField, intercept: Interceptor): void {
   let resolver: AnyResolver | undefined
+  const command = {
+    name: operation.name,
+    isAudited: operation.kind === 'mutation' || Boolean(protectionOf(schema, operation.field)?.personal),
+  }
   operation.field.resolve = (_parent, given: Record<string, unknown>, untypedContext) => {
     const context = untypedContext as ExecutionContext
     // To a resolver, an argument that is null was not given.
     const args = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null))
     const run = () =>
-      intercept(operation, args, context.call, async () => {
+      intercept(command, args, context.call, async () => {
         resolver ??= await loadResolver(operation.name)
         return resolver(args, context.call)
       })

@@ -2,7 +2,7 @@ import { endMembership, keepMembership } from '../cets/own-cluster'
 import type { Deployment } from '../deployment/deployment'
 import { announceServer, type ServerIdentity } from '../deployment/local-servers'
 import { messageOf } from '../support/errors'
-import { log } from './log'
+import { log } from '../support/log'
 
 const REFRESH_MS = 60_000
 

@@ -3,7 +3,7 @@ import type { ApiRequest } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
 
 export const MAX_BODY_BYTES = 32 * 2 ** 20
-/** Enough for introspection and checkAuth, which are all that a caller without a login may ask. */
+/** For callers who can only ask small questions: those without a login, and the read-only one. */
 export const MAX_ANONYMOUS_BODY_BYTES = 16 * 2 ** 10
 
 export async function readApiRequest(

@@ -1,23 +1,25 @@
-import { once } from 'node:events'
-import { createServer, type Server } from 'node:http'
-import type { AddressInfo } from 'node:net'
-import { hostname } from 'node:os'
+import { statSync } from 'node:fs'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { compileQuery, isCompiledQuery } from 'graphql-jit'
 import { nodeNameFor } from '../cets/own-cluster'
 import type { Deployment } from '../deployment/deployment'
-import { API_PATH, hostInUrl } from '../net/urls'
-import { ControlPlane } from '../plane/control-plane'
-import { CtlError, reasonOf } from '../support/errors'
+import { API_PATH, parseHttpUrl } from '../net/urls'
+import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
+import { CtlError } from '../support/errors'
+import { appendingTo, log, logException, toStderr } from '../support/log'
 import { FileStore } from '../upload/file-store'
-import { adminLogin } from './admin-login'
-import { log, logException } from './log'
+import { Authenticator } from './authenticate'
+import { drain, type ListenOptions, listen } from './listener'
+import { readLogins } from './logins'
 import { joinOwnCluster } from './membership'
+import { Metrics } from './metrics'
 import { sendError } from './respond'
-import { route, type Site } from './routes'
+import { route } from './routes'
+import type { Site } from './site'
 
-export interface ServerOptions {
-  host: string
-  port: number
+export interface ServerOptions extends ListenOptions {
   fileDir?: string
+  publicUrl?: string
 }
 
 export interface RunningServer {
@@ -26,40 +28,77 @@ export interface RunningServer {
   stop(): Promise<void>
 }
 
-const DRAIN_TIMEOUT_MS = 10_000
 const INTERNAL_ERROR = 'Internal error. The log of `ctl serve` has the details.'
 
+const compile: ControlPlaneOptions['compile'] = (schema, { document, operation, commands }) => {
+  // Introspection is large and rare, so it is not worth compiling.
+  const compiled = commands.length > 0 ? compileQuery(schema, document, operation.name?.value) : undefined
+  return compiled && isCompiledQuery(compiled)
+    ? (context, variables) => compiled.query(undefined, context, variables)
+    : undefined
+}
+
+function onException(error: unknown): string {
+  logException('resolver_exception', error)
+  return INTERNAL_ERROR
+}
+
+function answerFailure(error: unknown, request: IncomingMessage, response: ServerResponse): void {
+  if (response.destroyed || request.socket?.destroyed) return
+  // Such as a database that is down while a domain admin logs in. The caller is not known to be trusted yet.
+  if (error instanceof CtlError)
+    log('error', 'request_failed', { text: error.message, ip: request.socket?.remoteAddress, code: 503 })
+  else logException('request_exception', error)
+  if (response.headersSent) response.destroy()
+  else if (error instanceof CtlError)
+    sendError(response, 503, error.code, 'The server cannot answer now. Its log has the cause.')
+  else sendError(response, 500, 'internal_server_error', INTERNAL_ERROR)
+}
+
 export async function startServer(deployment: Deployment, options: ServerOptions): Promise<RunningServer> {
-  const admin = adminLogin(deployment)
-  const store = deployment.config ? undefined : FileStore.in(deployment.home)
-  const plane = new ControlPlane(deployment, {
-    onException(error) {
-      logException('resolver_exception', error)
-      return INTERNAL_ERROR
-    },
-  })
-  const server = createServer()
-  const port = await listen(server, options)
-  const host = ['0.0.0.0', '::'].includes(options.host) ? hostname() : hostInUrl(options.host)
-  const identity = { nodeName: nodeNameFor(port), origin: `http://${host}:${port}` }
-  const site: Site = { plane, admin, identity, store, fileDirectory: options.fileDir }
-  server.on('request', (request, response) =>
-    route(site, request, response).catch((error) => {
-      if (response.destroyed || request.socket?.destroyed) return
-      logException('request_exception', error)
-      if (response.headersSent) response.destroy()
-      else sendError(response, 500, 'internal_server_error', INTERNAL_ERROR)
+  const { fileDir: fileDirectory } = options
+  if (fileDirectory && !statSync(fileDirectory, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new CtlError('file_not_found', `--fileDir ${fileDirectory} is not a directory.`)
+  }
+  const logins = readLogins(deployment)
+  const metrics = new Metrics()
+  const audit = deployment.options.auditLog ? appendingTo(deployment.options.auditLog) : toStderr
+  const parts = {
+    plane: new ControlPlane(deployment, {
+      onException,
+      audit,
+      compile,
+      observe: (command) => metrics.observe(command),
     }),
-  )
+    authenticator: new Authenticator(deployment, logins),
+    store: deployment.config ? undefined : FileStore.in(deployment.home),
+    publicUrl: options.publicUrl && parseHttpUrl('--publicUrl', options.publicUrl).href.replace(/\/$/, ''),
+  }
+
+  const { server, port, origin } = await listen(options)
+  const site: Site = {
+    ...parts,
+    metrics,
+    audit,
+    fileDirectory,
+    identity: { nodeName: nodeNameFor(port), origin },
+    isDraining: false,
+  }
+  server.on('request', (request, response) => {
+    // A client that keeps a connection busy would otherwise hold up the drain.
+    if (site.isDraining) response.setHeader('connection', 'close')
+    route(site, request, response).catch((error) => answerFailure(error, request, response))
+  })
 
   try {
-    const leave = deployment.config ? undefined : await joinOwnCluster(deployment, identity)
-    const url = `${identity.origin}${API_PATH}`
-    log('notice', 'server_started', { text: `Listening at ${url}` })
+    const leave = deployment.config ? undefined : await joinOwnCluster(deployment, site.identity)
+    log('notice', 'server_started', { text: `Listening at ${origin}${API_PATH}` })
     return {
-      url,
-      login: { username: admin.username, source: admin.source },
+      url: `${origin}${API_PATH}`,
+      login: { username: logins.admin.username, source: logins.admin.source },
       async stop() {
+        site.isDraining = true
+        log('notice', 'drain_started', {})
         await drain(server)
         await leave?.()
         log('notice', 'server_stopped', {})
@@ -69,25 +108,4 @@ export async function startServer(deployment: Deployment, options: ServerOptions
     await drain(server)
     throw error
   }
-}
-
-async function listen(server: Server, { host, port }: ServerOptions): Promise<number> {
-  try {
-    await once(server.listen(port, host), 'listening')
-  } catch (error) {
-    throw new CtlError(
-      'cannot_listen',
-      `Cannot listen on ${host}, port ${port}: ${reasonOf(error)}. See --port.`,
-    )
-  }
-  return (server.address() as AddressInfo).port
-}
-
-/** Lets the requests under way finish. */
-async function drain(server: Server): Promise<void> {
-  const closeIdle = setInterval(() => server.closeIdleConnections(), 50)
-  const giveUp = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS)
-  await once(server.close(), 'close')
-  clearInterval(closeIdle)
-  clearTimeout(giveUp)
 }

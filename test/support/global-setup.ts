@@ -11,6 +11,7 @@ const needs = {
   },
   erlang: { programs: ['escript'], packages: 'erlang-base' },
   terminal: { programs: ['tmux'], packages: 'tmux' },
+  browser: { programs: ['chromium'], packages: 'chromium' },
   shells: { programs: ['bash', 'zsh'], packages: 'zsh' },
 }
 

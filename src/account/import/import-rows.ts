@@ -46,9 +46,11 @@ export async function importRows(call: Call, rows: ImportRow[], dryRun = false):
 }
 
 async function importDomain(call: Call, domain: string, entries: Entry[], dryRun: boolean): Promise<void> {
-  const host = await findHost(call.deployment, domain)
+  const isForeign = call.caller.role === 'domainAdmin' && call.caller.domain !== domain
+  const host = isForeign ? undefined : await findHost(call.deployment, domain)
   if (!host) {
-    for (const entry of entries) settle(entry, 'notAllowed', 'the domain is not served')
+    for (const entry of entries)
+      settle(entry, 'notAllowed', isForeign ? 'the domain is not yours' : 'the domain is not served')
     return
   }
   const home = await accountHome(call, host)

@@ -5,12 +5,13 @@ import { type Credentials, credentialsFromEnvironment } from '../support/credent
 import { CtlError } from '../support/errors'
 import { readOrCreatePrivateFile } from '../support/files'
 
-export interface AdminLogin extends Credentials {
-  /** Where the operator finds the password. */
-  source: string
+export interface Logins {
+  /** `source` is where the operator finds the password. */
+  admin: Credentials & { source: string }
+  monitor?: Credentials
 }
 
-export function adminLogin({ config, home }: Deployment): AdminLogin {
+function adminLogin({ config, home }: Deployment): Logins['admin'] {
   const fromEnvironment = credentialsFromEnvironment('CTL_AUTH')
   if (fromEnvironment) return { ...fromEnvironment, source: 'CTL_AUTH' }
   const fromConfig = config?.adminApi?.credentials
@@ -20,4 +21,11 @@ export function adminLogin({ config, home }: Deployment): AdminLogin {
   if (!password)
     throw new CtlError('file_damaged', `${path} is empty. Delete it, and a new password is made.`)
   return { username: 'admin', password, source: path }
+}
+
+export function readLogins(deployment: Deployment): Logins {
+  const [admin, monitor] = [adminLogin(deployment), credentialsFromEnvironment('CTL_READONLY_AUTH')]
+  if (monitor?.username === admin.username)
+    throw new CtlError('invalid_credentials', "CTL_READONLY_AUTH must not have the admin's user name.")
+  return { admin, monitor }
 }

@@ -1,0 +1,94 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Call, Caller } from '../deployment/call'
+import { FOR_NODE_HEADER } from '../nodes/admin-api'
+import { auditEntry } from '../plane/audit'
+import { RequestRefused } from '../plane/request-errors'
+import { WrongCredentials } from './authenticate'
+import { sendGraphiqlPage } from './graphiql'
+import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
+import { sendJson } from './respond'
+import { type Site, serverContext } from './site'
+
+type Origin = Pick<Call, 'caller' | 'server'>
+
+/** A browser would send its stored login along with a request that another site has made. */
+function checkSameOrigin({ publicUrl }: Site, { headers }: IncomingMessage): void {
+  const { origin, host, 'sec-fetch-site': site = 'none' } = headers
+  const isOwn =
+    origin === undefined ||
+    origin.replace(/^https?:\/\//, '') === host ||
+    `${publicUrl}/`.startsWith(`${origin}/`)
+  if (!isOwn || (site !== 'none' && site !== 'same-origin')) {
+    throw RequestRefused.because(403, 'cross_origin', 'A page on another origin may not use this API.')
+  }
+}
+
+const wantsPage = ({ method, headers }: IncomingMessage): boolean =>
+  method === 'GET' && Boolean(headers.accept?.startsWith('text/html'))
+
+/** Runs `work` for an identified caller. Every refusal on the way is answered, counted and audited here. */
+export async function guarded(
+  site: Site,
+  request: IncomingMessage,
+  response: ServerResponse,
+  work: (origin: Origin) => Promise<void>,
+): Promise<void> {
+  const startedAt = performance.now()
+  const server = serverContext(site, request)
+  let caller: Caller = { role: 'anonymous' }
+  try {
+    checkSameOrigin(site, request)
+    if (request.headers[FOR_NODE_HEADER])
+      throw RequestRefused.because(421, 'not_a_node', 'This is `ctl serve`, not a MongooseIM node.')
+    caller = await site.authenticator.identify(request.headers.authorization, server.ip)
+    await work({ caller, server })
+  } catch (refusal) {
+    if (!(refusal instanceof RequestRefused)) throw refusal
+    const { status, errors, attempt } = refusal
+    const outcome = errors[0]?.extensions?.code ?? ''
+    const details = {
+      path: request.url?.split('?')[0],
+      code: status,
+      duration: Math.round(performance.now() - startedAt),
+    }
+    const login = refusal instanceof WrongCredentials && { user: refusal.login }
+    site.metrics.refused(outcome)
+    site.audit(
+      auditEntry({ caller, server }, { what: 'request_refused', outcome, ...attempt, ...details, ...login }),
+    )
+    sendJson(
+      response,
+      status,
+      { errors },
+      {
+        ...(status === 401 &&
+          wantsPage(request) && { 'www-authenticate': 'Basic realm="ctl", charset="UTF-8"' }),
+        ...(status === 405 && { allow: 'GET, POST' }),
+      },
+    )
+  }
+}
+
+export function serveApi(
+  site: Site,
+  search: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  return guarded(site, request, response, async (origin) => {
+    const { method, headers } = request
+    const { role } = origin.caller
+    if (method !== 'GET' && method !== 'POST')
+      throw RequestRefused.because(405, 'method_not_allowed', 'Use GET or POST.')
+
+    if (wantsPage(request)) {
+      if (role === 'anonymous') throw RequestRefused.because(401, 'no_permissions', 'GraphiQL needs a login.')
+      return sendGraphiqlPage(response)
+    }
+    if (headers.accept && !/application\/(json|\*)|\*\/\*/.test(headers.accept)) {
+      throw RequestRefused.because(406, 'not_acceptable', 'Answers are application/json.')
+    }
+    const maxBytes = role === 'anonymous' || role === 'monitor' ? MAX_ANONYMOUS_BODY_BYTES : MAX_BODY_BYTES
+    sendJson(response, 200, await site.plane.answer(await readApiRequest(request, search, maxBytes), origin))
+  })
+}

@@ -1,0 +1,40 @@
+import type { IncomingMessage } from 'node:http'
+import type { Call } from '../deployment/call'
+import type { ServerIdentity } from '../deployment/local-servers'
+import type { ControlPlane } from '../plane/control-plane'
+import type { LogWriter } from '../support/log'
+import type { FileStore } from '../upload/file-store'
+import type { Authenticator } from './authenticate'
+import type { Metrics } from './metrics'
+
+/** What the routes of a running server share. */
+export interface Site {
+  plane: ControlPlane
+  authenticator: Authenticator
+  metrics: Metrics
+  audit: LogWriter
+  identity: ServerIdentity
+  publicUrl?: string
+  fileDirectory?: string
+  /** Absent when a config file names a bucket instead. */
+  store?: FileStore
+  isDraining: boolean
+}
+
+/** Where the client reaches us, for the URLs that we give it. */
+export function originOf({ identity, publicUrl }: Site, { headers: { host = '' } }: IncomingMessage): string {
+  const origin = `${identity.origin.startsWith('https') ? 'https' : 'http'}://${host}`
+  return publicUrl ?? (/^[\w.:[\]-]+$/.test(host) && URL.canParse(origin) ? origin : identity.origin)
+}
+
+export function serverContext(site: Site, request: IncomingMessage): NonNullable<Call['server']> {
+  const { identity, publicUrl, fileDirectory } = site
+  const ip = request.socket?.remoteAddress
+  return {
+    nodeName: identity.nodeName,
+    ip,
+    origin: originOf(site, request),
+    ownOrigin: publicUrl ?? identity.origin,
+    fileDirectory,
+  }
+}
