@@ -9,8 +9,8 @@ import { build } from 'esbuild'
 const root = fileURLToPath(new URL('..', import.meta.url))
 
 /** Large libraries that most commands do not use. Each gets a bundle of its own. */
-const separate = ['mysql2/promise', 'iconv-lite', 'prom-client']
-const bundleName = (/** @type {string} */ library) => library.replace(/\W/g, '-')
+const separate = ['mysql2/promise', 'iconv-lite', 'prom-client', 'ldapts', '@xmpp/client']
+const bundleName = (/** @type {string} */ library) => library.replace('@', '').replace(/\W/g, '-')
 const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
 
 /** @type {import('esbuild').Plugin} */

@@ -36,7 +36,12 @@ function signature({ name, field }) {
 
 const types = await typescript(schema, [], {
   defaultScalarType: 'string',
-  scalars: { PosInt: 'number', NonNegInt: 'number' },
+  scalars: {
+    PosInt: 'number',
+    NonNegInt: 'number',
+    AccessValue: 'string | number',
+    Settings: 'Record<string, unknown>',
+  },
   enumsAsTypes: true,
   skipTypename: true,
   namingConvention: 'keep',

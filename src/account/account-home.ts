@@ -5,42 +5,79 @@ import type { Host } from '../deployment/hosts'
 import { COMMAND_TIMEOUT_MS, clientFor } from '../nodes/admin-api'
 import { changeOnNode, findRunningNode } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
+import type { AccountReader } from '../users/account-reader'
+import { sqlReader } from '../users/sql-reader'
+import { findUser } from '../users/user-store'
 
 /** These methods check a token or a certificate, and keep no accounts. */
 const STORELESS_METHODS = ['anonymous', 'dummy', 'jwt', 'pki']
 
-/** Where a host's accounts are to be found: in a database of ours to read, or only through a node. */
-export type AccountHome =
-  | { database: Database; onNode?: undefined }
-  | {
-      database?: undefined
-      onNode<Result>(
-        kind: 'query' | 'mutation',
-        call: (client: ApiClient) => Promise<Result>,
-      ): Promise<Result>
-    }
+/** The accounts that ctl can read itself. */
+export interface LocalAccounts {
+  host: Host
+  /** In the order of `auth.methods`. */
+  readers: AccountReader[]
+  /** Undefined if they are all in LDAP. */
+  database?: Database
+}
 
-export async function accountHome({ deployment, warn }: Call, host: Host): Promise<AccountHome> {
+export interface NodeAccounts {
+  onNode<Result>(kind: 'query' | 'mutation', call: (client: ApiClient) => Promise<Result>): Promise<Result>
+}
+
+export async function accountHome(call: Call, host: Host): Promise<LocalAccounts | NodeAccounts> {
+  const { deployment, warn } = call
   const methods = host.settings.authMethods
-  const inSql = methods.includes('rdbms')
+  const readable = methods.filter((method) => method === 'rdbms' || method === 'ldap')
   const foreign = methods.filter(
-    (method) => method !== 'rdbms' && !(inSql && STORELESS_METHODS.includes(method)),
+    (method) =>
+      method !== 'rdbms' && method !== 'ldap' && !(readable.length > 0 && STORELESS_METHODS.includes(method)),
   )
-  if (inSql && foreign.length === 0) return { database: await deployment.database(host.hostType) }
 
-  const search = await findRunningNode(deployment)
-  if (search.node) {
-    const { node } = search
-    return {
-      onNode: (kind, call) =>
-        kind === 'query'
-          ? call(clientFor(deployment, node, { timeoutMs: COMMAND_TIMEOUT_MS }))
-          : changeOnNode(deployment, node, call),
+  if (readable.length === 0 || foreign.length > 0) {
+    const search = await findRunningNode(deployment)
+    if (search.node) {
+      const { node } = search
+      return {
+        onNode: (kind, work) =>
+          kind === 'query'
+            ? work(clientFor(deployment, node, { timeoutMs: COMMAND_TIMEOUT_MS }))
+            : changeOnNode(deployment, node, work),
+      }
     }
+    const reason = `${host.domain} has accounts under the auth method ${foreign.join(', ') || '(none)'}, which only a running node can read.`
+    if (readable.length === 0)
+      throw new CtlError('unsupported_auth_method', `${reason} ${search.silence}`, { domain: host.domain })
+    warn(`This covers only the accounts in ${readable.join(' and ')}. ${reason}`)
   }
-  const reason = `${host.domain} has accounts under the auth method ${foreign.join(', ') || '(none)'}, which only a running node can read.`
-  if (!inSql)
-    throw new CtlError('unsupported_auth_method', `${reason} ${search.silence}`, { domain: host.domain })
-  warn(`This covers only the accounts in SQL. ${reason}`)
-  return { database: await deployment.database(host.hostType) }
+
+  const database = readable.includes('rdbms') ? await deployment.database(host.hostType) : undefined
+  const readers = []
+  for (const method of readable) {
+    readers.push(
+      method === 'rdbms' && database
+        ? sqlReader(database, host.domain, warn)
+        : (await import('../ldap/directory')).ldapReader(host),
+    )
+  }
+  return { host, readers, database }
+}
+
+/** The database to write an account to. `user` is refused if the directory has them. */
+export async function writableFor(
+  { host, readers, database }: LocalAccounts,
+  user?: string,
+): Promise<Database> {
+  const directory = readers.find(({ method }) => method === 'ldap')
+  const isInDirectory = async (name: string) =>
+    database &&
+    !(await findUser(database, { user: name, domain: host.domain })) &&
+    (await directory?.exists(name))
+  if (database && !(directory && user && (await isInDirectory(user)))) return database
+  const who = database ? `${user}@${host.domain} is` : `The accounts of ${host.domain} are`
+  throw new CtlError(
+    'read_only_auth_method',
+    `${who} in LDAP, which ctl only reads. Make the change in the directory.`,
+    { domain: host.domain },
+  )
 }

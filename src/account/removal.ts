@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto'
-import type { Database } from '../db/database'
+
 import type { Call } from '../deployment/call'
-import type { Host } from '../deployment/hosts'
 import type { UserPayload } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
 import { outOfReach } from '../personal-data/all-kinds'
@@ -10,20 +9,18 @@ import { describeRowCounts } from '../support/words'
 import { findUser, updatePassword } from '../users/user-store'
 import { parseJid } from '../xmpp/jid'
 import { protectPassword } from '../xmpp/passwords'
+import { type LocalAccounts, writableFor } from './account-home'
 import { noSuchUser } from './errors'
-
-interface Account {
-  host: Host
-  database: Database
-}
 
 export async function removeUser(
   call: Call,
-  { host, database }: Account,
+  accounts: LocalAccounts,
   user: string,
   dryRun = false,
 ): Promise<UserPayload> {
   const jid = parseJid(user)
+  const { host } = accounts
+  const database = await writableFor(accounts, jid.user)
   const removal = { database, subject: { user: jid }, settings: host.settings, warn: call.warn }
   if (!(await findUser(database, jid))) throw noSuchUser('not_allowed', user)
   if (dryRun)
@@ -53,16 +50,18 @@ export async function removeUser(
 
 export async function banUser(
   call: Call,
-  { host, database }: Account,
+  accounts: LocalAccounts,
   { user, reason, dryRun }: { user: string; reason: string; dryRun?: boolean },
 ): Promise<UserPayload> {
-  const row = await findUser(database, parseJid(user))
+  const jid = parseJid(user)
+  const database = await writableFor(accounts, jid.user)
+  const row = await findUser(database, jid)
   if (!row) throw noSuchUser('user_does_not_exist', user)
   if (dryRun) return { jid: user, message: `Would ban ${user}` }
   return changeThroughNodeOrSql(call, {
     onNode: (client) => client.call('account.banUser', { user, reason }),
     async inDatabase() {
-      const policy = host.settings.password
+      const policy = accounts.host.settings.password
       // A plaintext row shows the ban, as MongooseIM's does. A hash could not, and may refuse the reason's text.
       const note = policy.format === 'plain' ? reason.replaceAll('\0', '') : ''
       const time = new Date().toISOString().replace(/\.\d+/, '')

@@ -1,13 +1,13 @@
 import { type ArgumentsOf, type OperationName, type ResultOf, specOf } from '../api/operations'
-import type { Database } from '../db/database'
 import type { Call, Resolver, Resolvers } from '../deployment/call'
-import { findHost, type Host, noSuchDomain, whyNotServed } from '../deployment/hosts'
+import { findHost, noSuchDomain, whyNotServed } from '../deployment/hosts'
 import { pathForCaller } from '../deployment/server-files'
 import { CtlError } from '../support/errors'
-import { countUsers, findUser, listUserNames, updatePassword } from '../users/user-store'
+import { checkInOrder, countAll, existsInAny, listAll } from '../users/account-reader'
+import { findUser, updatePassword } from '../users/user-store'
 import { parseJid } from '../xmpp/jid'
-import { passwordProblem, protectPassword, verifyPassword } from '../xmpp/passwords'
-import { accountHome } from './account-home'
+import { passwordProblem, protectPassword } from '../xmpp/passwords'
+import { accountHome, type LocalAccounts, writableFor } from './account-home'
 import { noSuchUser } from './errors'
 import { checkPasswordHash, noPlaintextPassword } from './password-hash'
 import { cannotRegister, generateUserName, registerUser } from './registration'
@@ -16,14 +16,10 @@ import { hashPasswordsStep, storedUsers } from './stored-passwords'
 interface AccountCommand<Name extends OperationName> {
   /** The answer when the domain is not served. */
   unserved(args: ArgumentsOf<Name>, call: Call): ResultOf<Name> | CtlError
-  run(
-    args: ArgumentsOf<Name>,
-    account: { host: Host; database: Database },
-    call: Call,
-  ): Promise<ResultOf<Name>>
+  run(args: ArgumentsOf<Name>, accounts: LocalAccounts, call: Call): Promise<ResultOf<Name>>
 }
 
-/** A command on one domain's accounts. It is passed on to a node when they are not in SQL. */
+/** A command on one domain's accounts. It is passed on to a node when ctl cannot read them. */
 function onAccounts<Name extends OperationName>(
   name: Name,
   { unserved, run }: AccountCommand<Name>,
@@ -36,14 +32,14 @@ function onAccounts<Name extends OperationName>(
       if (answer instanceof CtlError) throw answer
       return answer
     }
-    const { database, onNode } = await accountHome(call, host)
-    if (database) return run(args, { host, database }, call)
+    const home = await accountHome(call, host)
+    if ('readers' in home) return run(args, home, call)
     if (dryRun)
       throw new CtlError(
         'unsupported_auth_method',
         `A node keeps the accounts of ${host.domain}, and has no dry run.`,
       )
-    return onNode(specOf(name).kind, (client) => client.call(name, { ...args, dryRun: undefined }))
+    return home.onNode(specOf(name).kind, (client) => client.call(name, { ...args, dryRun: undefined }))
   }
 }
 
@@ -56,40 +52,37 @@ export const resolvers: Resolvers<'account'> = {
   registerUser: onAccounts('account.registerUser', {
     unserved: ({ username = '', domain }, { deployment }) =>
       cannotRegister({ user: username, domain }, whyNotServed(deployment, domain)),
-    async run({ domain, username = generateUserName(), password }, { host, database }) {
-      await registerUser(database, host, username, password)
+    async run({ domain, username = generateUserName(), password }, accounts) {
+      await registerUser(await writableFor(accounts, username), accounts.host, username, password)
       return { jid: `${username}@${domain}`, message: `User ${username}@${domain} successfully registered` }
     },
   }),
 
   checkUser: onAccounts('account.checkUser', {
     unserved: ({ user }) => existence(user, false),
-    run: async ({ user }, { database }) =>
-      existence(user, (await findUser(database, parseJid(user))) !== undefined),
+    run: async ({ user }, { readers }) => existence(user, await existsInAny(readers, parseJid(user).user)),
   }),
 
   checkPassword: onAccounts('account.checkPassword', {
     unserved: ({ user }) => noSuchUser('user_does_not_exist', user),
-    async run({ user, password }, { database }, { warn }) {
-      const row = await findUser(database, parseJid(user))
-      if (!row) throw noSuchUser('user_does_not_exist', user)
-      const verdict = await verifyPassword(password, row)
-      if (verdict === 'unreadable')
-        warn(`The stored hash of ${user} is damaged, so no password matches. Set a new one.`)
-      const correct = verdict === true
+    async run({ user, password }, { readers }) {
+      const correct = await checkInOrder(readers, parseJid(user).user, password)
+      if (correct === undefined) throw noSuchUser('user_does_not_exist', user)
       return { correct, message: `Password for user ${user} is ${correct ? 'correct' : 'incorrect'}` }
     },
   }),
 
   checkPasswordHash: onAccounts('account.checkPasswordHash', {
     unserved: ({ user }) => noPlaintextPassword(user),
-    run: (args, { database }) => checkPasswordHash(database, args),
+    run: (args, { database }) =>
+      database ? checkPasswordHash(database, args) : Promise.reject(noPlaintextPassword(args.user)),
   }),
 
   changeUserPassword: onAccounts('account.changeUserPassword', {
     unserved: ({ user }) => noSuchUser('not_allowed', user),
-    async run({ user, newPassword }, { host, database }) {
-      const policy = host.settings.password
+    async run({ user, newPassword }, accounts) {
+      const database = await writableFor(accounts, parseJid(user).user)
+      const policy = accounts.host.settings.password
       const problem = passwordProblem(newPassword, policy)
       if (problem)
         throw new CtlError(
@@ -107,24 +100,24 @@ export const resolvers: Resolvers<'account'> = {
 
   listUsers: onAccounts('account.listUsers', {
     unserved: ({ domain }, { deployment }) => noSuchDomain(deployment, domain),
-    run: async ({ domain, ...page }, { database }) =>
-      (await listUserNames(database, domain, page)).map((name) => `${name}@${domain}`),
+    run: async ({ domain, ...page }, { readers }) =>
+      (await listAll(readers, page)).map((name) => `${name}@${domain}`),
   }),
 
   countUsers: onAccounts('account.countUsers', {
     unserved: ({ domain }, { deployment }) => noSuchDomain(deployment, domain),
-    run: ({ domain }, { database }) => countUsers(database, domain),
+    run: (_args, { readers }) => countAll(readers),
   }),
 
   removeUser: onAccounts('account.removeUser', {
     unserved: ({ user }) => noSuchUser('not_allowed', user),
-    run: async ({ user, dryRun }, account, call) =>
-      (await import('./removal')).removeUser(call, account, user, dryRun),
+    run: async ({ user, dryRun }, accounts, call) =>
+      (await import('./removal')).removeUser(call, accounts, user, dryRun),
   }),
 
   banUser: onAccounts('account.banUser', {
     unserved: ({ user }) => noSuchUser('user_does_not_exist', user),
-    run: async (args, account, call) => (await import('./removal')).banUser(call, account, args),
+    run: async (args, accounts, call) => (await import('./removal')).banUser(call, accounts, args),
   }),
 
   storedUsers: (args, call) => storedUsers(call, args),

@@ -9,12 +9,11 @@ import type { HashPasswordsStep, StoredUsersPage } from '../generated/types'
 import { mapOnAllCores } from '../support/concurrency'
 import { ANY_TEXT, decodeCursor, encodeCursor } from '../support/cursor'
 import { CtlError } from '../support/errors'
-import type { UserRow } from '../users/user-store'
+import { isPlaintext, type UserRow } from '../users/user-store'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
 
 const ROWS_PER_PAGE = 2000
 const HASHES_PER_STEP = 100
-const isPlaintext: Condition = sql`pass_details IS NULL AND length(password) > 0`
 
 interface Selection {
   domain?: string

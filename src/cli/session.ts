@@ -1,6 +1,7 @@
 import type { ApiClient, Transport } from '../api/client'
 import { resultIn } from '../api/operations'
 import { ApiError } from '../api/response'
+import type { DeploymentOptions } from '../deployment/deployment'
 import type { TargetFlags } from './contexts'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell } from './output/streams'
@@ -29,8 +30,8 @@ export class Session {
     return chooseTarget(this.globals, this.home)
   }
 
-  api(): Promise<ApiClient> {
-    this.client ??= this.connect()
+  api(options: Pick<DeploymentOptions, 'tolerateBadConfig'> = {}): Promise<ApiClient> {
+    this.client ??= this.connect(options)
     return this.client
   }
 
@@ -57,16 +58,16 @@ export class Session {
     await this.closeTarget?.()
   }
 
-  private async connect(): Promise<ApiClient> {
+  private async connect(options: Partial<DeploymentOptions>): Promise<ApiClient> {
     const { ApiClient } = await import('../api/client')
-    return new ApiClient(await this.openTransport(), (warning) => this.warn(warning))
+    return new ApiClient(await this.openTransport(options), (warning) => this.warn(warning))
   }
 
-  private async openTransport(): Promise<Transport> {
+  private async openTransport(options: Partial<DeploymentOptions>): Promise<Transport> {
     const { target } = this
     if ('endpoint' in target) return (await import('../api/http-transport')).httpTransport(target.endpoint)
     const { transport, close } = await (await import('./in-process')).openInProcess(
-      target.deployment,
+      { ...target.deployment, ...options },
       (message) => this.warn(message),
     )
     this.closeTarget = close

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { TlsSettings } from '../net/tls'
-import type { RdbmsPool, TlsSection } from './sections/connections'
+import type { LdapPoolSection, RdbmsPool, TlsSection } from './sections/connections'
 import type { ConfigFile } from './sections/file'
-import type { AdminApi, Pool } from './settings'
+import type { AdminApi, LdapPool, Pool } from './settings'
 
 /** MongooseIM resolves paths in its release directory, above etc/. Beside a copied config works too. */
 export function pathInConfig(configPath: string, path: string): string {
@@ -12,7 +12,7 @@ export function pathInConfig(configPath: string, path: string): string {
   return existsSync(beside) || !existsSync(inRelease) ? beside : inRelease
 }
 
-export function clientTls(configPath: string, tls: TlsSection): TlsSettings {
+function clientTls(configPath: string, tls: TlsSection): TlsSettings {
   const file = (path: string | undefined) => path && pathInConfig(configPath, path)
   const checksName = tls.server_name_indication?.enabled ?? true
   return {
@@ -39,6 +39,17 @@ export function toPool(configPath: string, { connection }: RdbmsPool): Pool {
     password,
     // Only the PostgreSQL driver has `required`; MySQL's never falls back to the clear.
     tls: tls && { ...clientTls(configPath, tls), required: tls.required || driver === 'mysql' },
+  }
+}
+
+export function toLdapPool(configPath: string, { connection }: LdapPoolSection): LdapPool {
+  const { servers, port, root_dn, rootdn, password, tls } = connection
+  return {
+    servers,
+    port: port ?? (tls ? 636 : 389),
+    rootDn: root_dn ?? rootdn ?? '',
+    password,
+    tls: tls && clientTls(configPath, tls),
   }
 }
 

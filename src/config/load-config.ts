@@ -1,19 +1,17 @@
-import { nameprep } from '../xmpp/stringprep'
-import { pathInConfig, toAdminApi, toPool } from './connections'
+import { pathInConfig, toAdminApi, toLdapPool, toPool } from './connections'
+import { sectionsFor } from './host-config'
 import { readConfigFile } from './read-file'
-import { authMethods, authSection } from './sections/auth'
-import type { RdbmsPool } from './sections/connections'
 import type { ConfigFile } from './sections/file'
-import { type Config, defaultSettings, type HostSettings } from './settings'
+import type { Config, HostSettings } from './settings'
 
-export function loadConfig(path: string): Config {
-  const file = readConfigFile(path)
+export function loadConfig(path: string, file = readConfigFile(path)): Config {
   const { hosts, host_types: hostTypes } = file.general
   const cets = file.internal_databases?.cets
-  const pool = topLevelPool(file, undefined)
+  const pool = sectionsFor(file, undefined).outgoing_pools.rdbms.default
   const nodeListFile = cets?.backend === 'file' ? cets.node_list_file : undefined
   return {
     path,
+    file,
     hosts,
     hostTypes,
     settings: new Map(
@@ -30,33 +28,25 @@ export function loadConfig(path: string): Config {
   }
 }
 
-export function isFor(entry: { host?: string; host_type?: string }, hostType: string | undefined): boolean {
-  const named = entry.host_type ?? entry.host ?? ''
-  return named === hostType || (entry.host !== undefined && nameprep(named) === hostType)
-}
-
-function topLevelPool(file: ConfigFile, hostType: string | undefined): RdbmsPool | undefined {
-  const pool = file.outgoing_pools?.rdbms?.default
-  return pool?.scope.startsWith('single_') && !isFor(pool, hostType) ? undefined : pool
-}
-
 function settingsOf(path: string, file: ConfigFile, hostType: string): HostSettings {
-  const overrides = file.host_config.filter((entry) => isFor(entry, hostType))
-  // These sections replace the top-level ones whole.
-  const auth = overrides.findLast((entry) => entry.auth)?.auth ?? file.auth ?? authSection.parse({})
-  const modules = overrides.findLast((entry) => entry.modules)?.modules ?? file.modules ?? {}
-  const pool =
-    overrides.map((entry) => entry.outgoing_pools?.rdbms?.default).findLast(Boolean) ??
-    topLevelPool(file, hostType)
+  const { auth, modules, outgoing_pools: pools, acl, access } = sectionsFor(file, hostType)
+  const ldapPool = (tag: string) => pools.ldap[tag] && toLdapPool(path, pools.ldap[tag])
   return {
-    authMethods: auth.methods ?? authMethods.filter((method) => method in auth),
+    authMethods: auth.methods,
     maxUsers: auth.max_users_per_domain,
     password: {
       format: auth.password.format,
-      hashes: auth.password.hash ?? defaultSettings.password.hashes,
-      iterations: auth.password.scram_iterations ?? defaultSettings.password.iterations,
+      hashes: auth.password.hash,
+      iterations: auth.password.scram_iterations,
     },
     modules: { ...modules, mod_mam: modules.mod_mam ?? modules.mod_mam_meta },
-    pool: pool && toPool(path, pool),
+    pool: pools.rdbms.default && toPool(path, pools.rdbms.default),
+    ldap: auth.ldap && {
+      ...auth.ldap,
+      searchPool: ldapPool(auth.ldap.pool_tag),
+      bindPool: ldapPool(auth.ldap.bind_pool_tag),
+    },
+    acl,
+    access,
   }
 }

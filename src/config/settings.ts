@@ -1,6 +1,9 @@
 import type { ServerAddress } from '../db/address'
 import type { TlsSettings } from '../net/tls'
 import type { Credentials } from '../support/credentials'
+import type { AccessClause, AclPattern } from './sections/access'
+import type { ConfigFile } from './sections/file'
+import type { LdapAuthSection } from './sections/ldap'
 import type { ModulesSection } from './sections/modules'
 
 export type HashName = 'sha' | 'sha224' | 'sha256' | 'sha384' | 'sha512'
@@ -14,6 +17,20 @@ export interface PasswordPolicy {
 /** `odbc` is a pool that ctl cannot connect to. */
 export type Pool = ServerAddress | 'odbc'
 
+export interface LdapPool {
+  servers: string[]
+  port: number
+  rootDn: string
+  password: string
+  tls?: TlsSettings
+}
+
+/** A pool is undefined when the config lacks the one that its tag names. */
+export interface LdapSettings extends LdapAuthSection {
+  searchPool?: LdapPool
+  bindPool?: LdapPool
+}
+
 /** What holds for one host type, once its `host_config` is applied. */
 export interface HostSettings {
   authMethods: string[]
@@ -21,6 +38,9 @@ export interface HostSettings {
   password: PasswordPolicy
   modules: ModulesSection
   pool?: Pool
+  ldap?: LdapSettings
+  acl: Record<string, AclPattern[]>
+  access: Record<string, AccessClause[]>
 }
 
 export interface AdminApi {
@@ -36,6 +56,8 @@ export interface AdminApi {
 
 export interface Config {
   path: string
+  /** As it was read, with defaults filled in. */
+  file: ConfigFile
   /** Static domains. Each is a host type too. */
   hosts: string[]
   /** The host types of dynamic domains. */
@@ -55,4 +77,6 @@ export const defaultSettings: HostSettings = {
   maxUsers: Number.POSITIVE_INFINITY,
   password: { format: 'scram', hashes: ['sha', 'sha224', 'sha256', 'sha384', 'sha512'], iterations: 10_000 },
   modules: {},
+  acl: {},
+  access: {},
 }

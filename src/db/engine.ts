@@ -38,8 +38,8 @@ export interface Engine {
   nowInSeconds: RawBuilder<number>
   /** The column's text as its UTF-8 bytes compare, whatever its collation. */
   asBytes(column: string): RawBuilder<unknown>
-  /** Deletes up to `limit` of the rows that match. */
-  deleteSome(table: string, where: Condition, limit: number): RawBuilder<unknown>
+  /** Deletes up to `limit` of the rows that match. With `key`, it finds them by that index. */
+  deleteSome(table: string, where: Condition, limit: number, key?: string[]): RawBuilder<unknown>
   /** The rows after this key, in a form that the table's index can seek to. */
   after(columns: [string, string], key: [unknown, unknown]): Condition
 }

@@ -83,12 +83,12 @@ export function postgresEngine(address: ServerAddress): Engine {
     version: sql`'PostgreSQL ' || split_part(current_setting('server_version'), ' ', 1)`,
     nowInSeconds: sql`floor(extract(epoch FROM now()))::bigint`,
     asBytes: (column) => sql`${sql.ref(column)} COLLATE "C"`,
-    deleteSome(table, where, limit) {
-      const from = sql`FROM ${sql.id(table)} WHERE ${where}`
-      // The condition is repeated because a ctid is unique only within one partition of a table.
+    deleteSome(table, where, limit, key) {
+      const some = sql`FROM ${sql.id(table)} WHERE ${where} ${key ? sql`ORDER BY ${sql.join(key.map((column) => sql.id(column)))}` : sql``} LIMIT ${limit}`
+      // A ctid is unique only within one partition, so the condition is repeated, in a form that no index fits.
       return address.cockroach
-        ? sql`DELETE ${from} LIMIT ${limit}`
-        : sql`DELETE ${from} AND ctid = ANY (ARRAY(SELECT ctid ${from} LIMIT ${limit}))`
+        ? sql`DELETE ${some}`
+        : sql`DELETE FROM ${sql.id(table)} WHERE ctid = ANY (ARRAY(SELECT ctid ${some})) AND CASE WHEN ${where} THEN true END`
     },
     after: ([major, minor], [first, second]) =>
       sql`(${sql.ref(major)}, ${sql.ref(minor)}) > (${first}, ${second})`,

@@ -11,6 +11,8 @@ export interface DeploymentOptions {
   configPath?: string
   databaseUrl?: string
   auditLog?: string
+  /** For the commands that report on a config's mistakes, and so must start in spite of them. */
+  tolerateBadConfig?: boolean
   /** Node name to the URL of its admin API. */
   nodeUrls: Map<string, URL>
   /** For requests to nodes, in place of the defaults and of the config's listener. */
@@ -32,6 +34,8 @@ export class Deployment {
   private constructor(
     readonly options: DeploymentOptions,
     readonly config: Config | undefined,
+    /** With this, `config` is undefined although there is a file, and no database may be assumed. */
+    readonly configFailure?: CtlError,
   ) {
     this.home = options.home
     this.nodeUrls = options.nodeUrls
@@ -39,17 +43,20 @@ export class Deployment {
   }
 
   static async open(options: DeploymentOptions): Promise<Deployment> {
-    const { configPath } = options
-    return new Deployment(
-      options,
-      configPath ? (await import('../config/load-config')).loadConfig(configPath) : undefined,
-    )
+    if (!options.configPath) return new Deployment(options, undefined)
+    try {
+      return new Deployment(options, (await import('../config/load-config')).loadConfig(options.configPath))
+    } catch (error) {
+      if (!options.tolerateBadConfig || !(error instanceof CtlError)) throw error
+      return new Deployment(options, undefined, error)
+    }
   }
 
   /** Where a host type keeps its data. Without one: where domains and cluster discovery are kept. */
   addressOf(hostType?: string): DatabaseAddress {
     const { config } = this
     if (this.databaseOverride) return this.databaseOverride
+    if (this.configFailure) throw this.configFailure
     if (!config) return { kind: 'sqlite', path: join(this.home, 'ctl.db'), create: 'tables' }
     const pool = hostType === undefined ? config.globalPool : config.settings.get(hostType)?.pool
     if (pool === 'odbc') {

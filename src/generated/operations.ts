@@ -13,6 +13,10 @@ export interface Operations {
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.health': { args: {  }; result: Types.ClusterHealth }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
+  'access.check': { args: { user: Types.Scalars['JID']['input']; rule: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.AccessVerdict }
+  'access.list': { args: { user: Types.Scalars['JID']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Array<Types.AccessVerdict> }
+  'config.show': { args: { domain?: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['Settings']['output'] }
+  'config.check': { args: {  }; result: Types.CheckReport }
   'domain.allDomains': { args: {  }; result: Array<Types.DomainWithType> }
   'domain.domainsByHostType': { args: { hostType: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['DomainName']['output']> }
   'domain.domainDetails': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.DomainWithType }
@@ -28,6 +32,7 @@ export interface Operations {
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'database.init': { args: {  }; result: Types.DatabaseInitPayload }
+  'doctor': { args: {  }; result: Types.CheckReport }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
   'account.banUser': { args: { user: Types.Scalars['JID']['input']; reason: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -188,6 +193,61 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Show the tables that the cluster shares.",
     "args": {},
     "selection": "{ tableName size memory nodes }"
+  },
+  "access.check": {
+    "name": "access.check",
+    "kind": "query",
+    "description": "Show what an access rule gives a user, and why.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": "The user, with a resource if a rule looks at that."
+      },
+      "rule": {
+        "type": "String!",
+        "description": "The name of the rule."
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": "The domain whose rules apply. The default is the user's."
+      }
+    },
+    "selection": "{ rule value clause acl pattern maxRate explanation }"
+  },
+  "access.list": {
+    "name": "access.list",
+    "kind": "query",
+    "description": "Show what every access rule gives a user, shapers and limits included.",
+    "args": {
+      "user": {
+        "type": "JID!",
+        "description": "The user, with a resource if a rule looks at that."
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": "The domain whose rules apply. The default is the user's."
+      }
+    },
+    "selection": "{ rule value clause acl pattern maxRate explanation }"
+  },
+  "config.show": {
+    "name": "config.show",
+    "kind": "query",
+    "description": "Show the settings, with secrets masked.",
+    "args": {
+      "domain": {
+        "type": "NonEmptyString",
+        "description": "Merge the host_config of this domain or host type."
+      }
+    },
+    "selection": ""
+  },
+  "config.check": {
+    "name": "config.check",
+    "kind": "query",
+    "description": "Find mistakes in the parts of the config that ctl reads.",
+    "args": {},
+    "selection": "{ ok steps { step status code message advice } }"
   },
   "domain.allDomains": {
     "name": "domain.allDomains",
@@ -492,6 +552,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Create MongooseIM's tables in an empty database.",
     "args": {},
     "selection": "{ message tables }"
+  },
+  "doctor": {
+    "name": "doctor",
+    "kind": "mutation",
+    "description": "Run every check that applies. It uploads a test file, and removes it.",
+    "args": {},
+    "selection": "{ ok steps { step status code message advice } }"
   },
   "account.registerUser": {
     "name": "account.registerUser",

@@ -13,6 +13,8 @@ export type Scalars = {
   Boolean: { input: boolean; output: boolean; }
   Int: { input: number; output: number; }
   Float: { input: number; output: number; }
+  AccessValue: { input: string | number; output: string | number; }
+  Settings: { input: Record<string, unknown>; output: Record<string, unknown>; }
   DomainName: { input: string; output: string; }
   UserName: { input: string; output: string; }
   JID: { input: string; output: string; }
@@ -237,6 +239,44 @@ export type ClusterFinding = {
   nodes: Array<Scalars['String']['output']>;
   message: Scalars['String']['output'];
   advice: Scalars['String']['output'];
+};
+
+export type AccessAdminQuery = {
+  check: Maybe<AccessVerdict>;
+  list: Maybe<Array<AccessVerdict>>;
+};
+
+
+export type AccessAdminQuerycheckArgs = {
+  user: Scalars['JID']['input'];
+  rule: Scalars['String']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+};
+
+
+export type AccessAdminQuerylistArgs = {
+  user: Scalars['JID']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+};
+
+export type AccessVerdict = {
+  rule: Scalars['String']['output'];
+  value: Maybe<Scalars['AccessValue']['output']>;
+  clause: Maybe<Scalars['Int']['output']>;
+  acl: Maybe<Scalars['String']['output']>;
+  pattern: Maybe<Scalars['String']['output']>;
+  maxRate: Maybe<Scalars['NonNegInt']['output']>;
+  explanation: Scalars['String']['output'];
+};
+
+export type ConfigAdminQuery = {
+  show: Maybe<Scalars['Settings']['output']>;
+  check: Maybe<CheckReport>;
+};
+
+
+export type ConfigAdminQueryshowArgs = {
+  domain?: InputMaybe<Scalars['NonEmptyString']['input']>;
 };
 
 export type DomainAdminQuery = {
@@ -651,6 +691,8 @@ export type AdminQuery = {
   status: Maybe<ControlPlaneStatus>;
   account: Maybe<AccountAdminQuery>;
   cets: Maybe<CETSAdminQuery>;
+  access: Maybe<AccessAdminQuery>;
+  config: Maybe<ConfigAdminQuery>;
   domain: Maybe<DomainAdminQuery>;
   gdpr: Maybe<GdprAdminQuery>;
   mam: Maybe<MamAdminQuery>;
@@ -661,6 +703,7 @@ export type AdminQuery = {
 
 export type AdminMutation = {
   database: Maybe<DatabaseAdminMutation>;
+  doctor: Maybe<CheckReport>;
   account: Maybe<AccountAdminMutation>;
   domain: Maybe<DomainAdminMutation>;
   gdpr: Maybe<GdprAdminMutation>;

@@ -1,18 +1,17 @@
-import type { ArgumentsOf } from '../api/operations'
 import { decodePayload, formatOf, sameFamily } from '../archive/payload'
 import type { Call } from '../deployment/call'
 import type { ArchiveStep } from '../generated/types'
 import { Unreadable } from '../xmpp/payload-limits'
-import { select } from './selection'
+import { type Selector, select } from './selection'
 import { nameProblems, nextPage, nothingToDo, type Problem } from './walk'
 
 const ROWS_PER_STEP = 2000
 
 export async function verifyStep(
-  { domain, cursor }: ArgumentsOf<'mam.verifyStep'>,
+  { cursor, ...selector }: Selector & { cursor?: string },
   call: Call,
 ): Promise<ArchiveStep> {
-  const selection = await select(call, { domain })
+  const selection = await select(call, selector)
   if (!call.deployment.config && call.deployment.databaseOverride)
     call.warn('Formats are checked only with --config.')
   const page = await nextPage(selection, cursor, (store, after) =>

@@ -23,7 +23,7 @@ async function objection(
   if (protection.type === 'PUBLIC' || caller.role === 'admin' || caller.role === 'local') return undefined
   if (caller.role === 'anonymous') return 'it needs a login, by HTTP Basic authentication'
   if (caller.role === 'monitor') return protection.monitor ? undefined : 'the read-only login may not'
-  if (protection.type !== 'DOMAIN') return 'it needs the global admin'
+  if (caller.role !== 'domainAdmin' || protection.type !== 'DOMAIN') return 'it needs the global admin'
   if (protection.checkedInside) return undefined
 
   const values = getArgumentValues(field, node, variables)

@@ -5,6 +5,8 @@ type TopicOf<Name> = Name extends `${infer Topic}.${string}` ? Topic : never
 
 /** A topic is loaded when it is first called, so that a command pays only for what it uses. */
 const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Resolvers<Topic> }> } = {
+  access: () => import('../access/resolvers'),
+  config: () => import('../config-report/resolvers'),
   account: () => import('../account/resolvers'),
   cets: () => import('../cets/resolvers'),
   database: () => import('../database/resolvers'),
@@ -31,6 +33,7 @@ const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: 
     authType: authTypes[caller.role],
     domain: caller.role === 'domainAdmin' ? caller.domain : null,
   }),
+  doctor: async (_args, call) => (await import('../doctor/doctor')).doctor(call),
   status: async (_args, { deployment }) => (await import('../database/status')).statusOf(deployment),
 }
 

@@ -20,7 +20,12 @@ export class UsageError extends CtlError {
   }
 }
 
-const unreachableCodes = new Set(['database_unreachable', 'endpoint_unreachable', 'endpoint_timeout'])
+const unreachableCodes = new Set([
+  'database_unreachable',
+  'ldap_unreachable',
+  'endpoint_unreachable',
+  'endpoint_timeout',
+])
 
 export function exitCodeFor(errorCode: string | undefined): number {
   return unreachableCodes.has(errorCode ?? '') ? ExitCode.unreachable : ExitCode.failed

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto'
-import type { ArgumentsOf } from '../api/operations'
 import type { Call } from '../deployment/call'
+import type { Host } from '../deployment/hosts'
 import type { CheckReport, CheckStep } from '../generated/types'
 import { ConnectionError, type HttpResponse, sendRequest } from '../net/http-client'
 import { type Diagnosis, failed, passed, reportOf, skipped, warned } from '../support/check-steps'
 import { CtlError } from '../support/errors'
 import { clockSkewSeconds, diagnoseRefusal, MAX_CLOCK_SKEW_SECONDS, wrongClock } from './diagnose'
 import { MAX_EXPIRY_SECONDS, presign } from './presign'
-import { uploadSettings } from './settings'
+import { settingsOfHost } from './settings'
 import { createSlot, type UploadSettings } from './slot'
 
 type Send = (
@@ -130,16 +130,16 @@ class Trial {
 
 export async function checkUploads(
   call: Call,
-  { domain, origin }: ArgumentsOf<'httpUpload.check'>,
+  host: Host,
+  page = `https://${host.domain}`,
 ): Promise<CheckReport> {
-  const page = origin ?? `https://${domain}`
   if (!/^https?:/.test(page) || !URL.canParse(page))
     throw new CtlError('invalid_url', 'The origin must be a URL such as https://chat.example.com.')
   const { server, deployment } = call
   // Never the caller's Host header, which would let the caller choose where we connect.
-  const settings = await uploadSettings(
+  const settings = await settingsOfHost(
     { ...call, server: server && { ...server, origin: server.ownOrigin } },
-    domain,
+    host,
   )
   const tls = deployment.config ? deployment.options.tls : ({ verify: 'none' } as const)
   const timeoutMs = deployment.options.timeoutMs ?? TIMEOUT_MS

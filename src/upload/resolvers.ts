@@ -1,8 +1,10 @@
 import type { Resolvers } from '../deployment/call'
+import { requireHost } from '../deployment/hosts'
 import { uploadSettings } from './settings'
 import { createSlot } from './slot'
 
 export const resolvers: Resolvers<'httpUpload'> = {
-  check: async (args, call) => (await import('./check')).checkUploads(call, args),
+  check: async ({ domain, origin }, call) =>
+    (await import('./check')).checkUploads(call, await requireHost(call.deployment, domain), origin),
   getUrl: async ({ domain, ...request }, call) => createSlot(await uploadSettings(call, domain), request),
 }

@@ -1,12 +1,15 @@
 import type { Call } from '../deployment/call'
-import { moduleNotLoaded, requireHost } from '../deployment/hosts'
+import { type Host, moduleNotLoaded, requireHost } from '../deployment/hosts'
 import { DEFAULT_ORIGIN, findLocalServer } from '../deployment/local-servers'
 import { CtlError } from '../support/errors'
 import { FileStore } from './file-store'
 import type { UploadSettings } from './slot'
 
 export async function uploadSettings(call: Call, domain: string): Promise<UploadSettings> {
-  const host = await requireHost(call.deployment, domain)
+  return settingsOfHost(call, await requireHost(call.deployment, domain))
+}
+
+export async function settingsOfHost(call: Call, host: Host): Promise<UploadSettings> {
   if (!call.deployment.config) return builtInSettings(call)
   const upload = host.settings.modules.mod_http_upload
   if (!upload) throw moduleNotLoaded(host, 'mod_http_upload')

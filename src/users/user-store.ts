@@ -1,12 +1,16 @@
 import { sql } from 'kysely'
 import type { Database } from '../db/database'
+import type { Condition } from '../db/engine'
 import type { BareJid } from '../xmpp/jid'
 import type { StoredPassword } from '../xmpp/passwords'
+import type { UserPage } from './account-reader'
 
 export interface UserRow extends StoredPassword {
   username: string
   server: string
 }
+
+export const isPlaintext: Condition = sql`pass_details IS NULL AND length(password) > 0`
 
 /** The row that holds this name's key. On MySQL, which ignores accents, it may be another user's. */
 export async function findRowWithKey(
@@ -66,11 +70,7 @@ export async function countUsers(database: Database, domain: string): Promise<nu
 }
 
 /** In byte order, as MongooseIM lists them, whatever the database's collation. */
-export async function listUserNames(
-  database: Database,
-  domain: string,
-  page: { limit?: number; index?: number; after?: string },
-): Promise<string[]> {
+export async function listUserNames(database: Database, domain: string, page: UserPage): Promise<string[]> {
   const rows = await database.query
     .selectFrom('users')
     .select('username')

@@ -7,12 +7,12 @@ export const clusterStates = fixtureLines('recorded/cets.jsonl')
 export const closedUrl = async () => `http://127.0.0.1:${await freePort()}/api/graphql`
 
 /** Stand-ins for the nodes of a recorded state. Gives the --nodeUrl flags that reach them. */
-export async function nodeFlags(nodes) {
+export async function nodeFlags(nodes, options) {
   const flags = []
   for (const [name, view] of Object.entries(nodes)) {
     flags.push(
       '--nodeUrl',
-      `${name}=${view ? (view.url ?? (await startNode({ cets: view })).url) : await closedUrl()}`,
+      `${name}=${view ? (view.url ?? (await startNode({ cets: view }, options)).url) : await closedUrl()}`,
     )
   }
   return flags

@@ -9,6 +9,8 @@ const needs = {
     packages: 'swift swift-proxy swift-account swift-container swift-object memcached curl',
     start: startSwift,
   },
+  ldap: { programs: ['slapd', 'slapadd', 'openssl'], packages: 'slapd openssl' },
+  xmpp: { programs: ['prosody'], packages: 'prosody' },
   erlang: { programs: ['escript'], packages: 'erlang-base' },
   terminal: { programs: ['tmux'], packages: 'tmux' },
   browser: { programs: ['chromium'], packages: 'chromium' },

@@ -18,7 +18,7 @@ function codeFor({ message }) {
  * A MongooseIM 6.3.3 node's admin API: the recorded schema, and as strict as recorded/http.jsonl.
  * `topics` has the answers, as in `{ account: { countUsers: (args) => 3 } }`.
  */
-export async function startNode(topics = {}, { hostHeader, ...options } = {}) {
+export async function startNode(topics = {}, { hostHeader, login = 'admin:secret', ...options } = {}) {
   const calls = []
   const fieldResolver = (parent, args, _context, { fieldName, path }) => {
     if (path.prev && !path.prev.prev && path.prev.key !== 'checkAuth')
@@ -37,7 +37,7 @@ export async function startNode(topics = {}, { hostHeader, ...options } = {}) {
     if (hostHeader && headers.host.replace(/:\d+$/, '') !== hostHeader) return empty(400)
     if (request.url !== '/api/graphql') return empty(404)
     if (request.method !== 'POST') return empty(405)
-    if (headers.authorization && headers.authorization !== basic('admin:secret'))
+    if (headers.authorization && headers.authorization !== basic(login))
       return refuse(401, 'wrong_credentials')
     if (headers.accept && !/application\/json|\*\/\*/.test(headers.accept)) return empty(406)
     if (headers['content-type'] !== 'application/json') return empty(415)

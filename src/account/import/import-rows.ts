@@ -6,7 +6,7 @@ import { mapOnAllCores } from '../../support/concurrency'
 import { CtlError, codeOf } from '../../support/errors'
 import { findTakenNames, insertUsers, type UserRow } from '../../users/user-store'
 import { passwordProblem, protectPassword } from '../../xmpp/passwords'
-import { accountHome } from '../account-home'
+import { accountHome, writableFor } from '../account-home'
 import { roomForUsers, userLimitLock } from '../registration'
 import { type CheckedRow, checkRow } from './check-row'
 import { importThroughNode } from './through-node'
@@ -54,7 +54,14 @@ async function importDomain(call: Call, domain: string, entries: Entry[], dryRun
     return
   }
   const home = await accountHome(call, host)
-  if (home.database) return importIntoDatabase(home.database, host, entries, dryRun)
+  if ('readers' in home) {
+    const database = await writableFor(home)
+    // A row for a name in the directory would be a second password to that account.
+    const directory = home.readers.find(({ method }) => method === 'ldap')
+    if (directory)
+      for (const entry of entries) if (await directory.exists(entry.row.username)) settle(entry, 'existing')
+    return importIntoDatabase(database, host, pending(entries), dryRun)
+  }
   if (dryRun)
     throw new CtlError(
       'unsupported_auth_method',
@@ -70,6 +77,7 @@ async function importIntoDatabase(
   entries: Entry[],
   dryRun: boolean,
 ): Promise<void> {
+  if (entries.length === 0) return
   const policy = host.settings.password
   // Before hashing, so that a second run passes quickly over what the first one did.
   const taken = await findTakenNames(

@@ -14,10 +14,14 @@ export const tlsSection = section(
   ['crl_files', 'dhfile'],
 )
 
-const rdbmsPool = section({
+const scoped = {
   scope: oneOf('global', 'host_type', 'host', 'single_host', 'single_host_type').default('global'),
   host: name.optional(),
   host_type: name.optional(),
+}
+
+const rdbmsPool = section({
+  ...scoped,
   connection: section({
     driver: oneOf('pgsql', 'mysql', 'cockroachdb', 'odbc'),
     host: name.optional(),
@@ -34,7 +38,23 @@ const rdbmsPool = section({
   }),
 })
 
-export const poolsSection = section({ rdbms: tableOf(rdbmsPool).optional() }, ['redis', 'ldap'])
+const ldapPool = section({
+  ...scoped,
+  connection: section({
+    servers: listOf(name).min(1, { error: 'at least one server' }).default(['localhost']),
+    port: port.optional(),
+    root_dn: text.optional(),
+    /** The name of root_dn in older versions. */
+    rootdn: text.optional(),
+    password: text.default(''),
+    tls: tlsSection.optional(),
+  }).prefault({}),
+})
+
+export const poolsSection = section(
+  { rdbms: tableOf(rdbmsPool).optional(), ldap: tableOf(ldapPool).optional() },
+  ['redis'],
+)
 
 const graphqlHandler = section({
   host: name.default('_'),
@@ -64,3 +84,5 @@ export const cetsSection = section({
 
 export type TlsSection = z.output<typeof tlsSection>
 export type RdbmsPool = z.output<typeof rdbmsPool>
+
+export type LdapPoolSection = z.output<typeof ldapPool>

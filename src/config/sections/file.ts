@@ -1,10 +1,13 @@
 import type * as z from 'zod'
 import { domain, listOf, name, section } from '../values'
+import { accessSection, aclSection, shaperSection } from './access'
 import { authSection } from './auth'
 import { cetsSection, listenSection, poolsSection } from './connections'
 import { modulesSection } from './modules'
 
 const perHostType = {
+  acl: aclSection.optional(),
+  access: accessSection.optional(),
   auth: authSection.optional(),
   modules: modulesSection.optional(),
   outgoing_pools: poolsSection.optional(),
@@ -22,6 +25,7 @@ export const fileSchema = section({
     { path: ['hosts'], error: 'at least one host here, or one host type in host_types' },
   ),
   listen: listenSection.optional(),
+  shaper: shaperSection.optional(),
   internal_databases: section({ cets: cetsSection.optional() }).optional(),
   services: section({ service_domain_db: section({}).optional() }).optional(),
   host_config: listOf(hostConfig).default([]),

@@ -40,6 +40,7 @@ class SqlStore extends SqlReader implements ArchiveStore {
       this.tableName,
       sql`${this.among(archives)} AND id < ${id}`,
       limit,
+      this.target('id').key,
     )
     return this.database.transaction((transaction) => transaction.change(statement))
   }

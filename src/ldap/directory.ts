@@ -1,0 +1,78 @@
+import type { Client, Entry } from 'ldapts'
+import type { LdapPool, LdapSettings } from '../config/settings'
+import type { Host } from '../deployment/hosts'
+import { CtlError } from '../support/errors'
+import { type AccountReader, pageOf } from '../users/account-reader'
+import { canBind, withSearchConnection } from './connection'
+import { dnFilter, namesIn, passesLocalFilter, userFilter } from './filters'
+
+const PAGE_SIZE = 100
+const derefModes = { never: 'never', always: 'always', finding: 'find', searching: 'search' } as const
+
+export function poolOf(settings: LdapSettings, use: 'search' | 'bind'): LdapPool {
+  const [pool, tag] =
+    use === 'search' ? [settings.searchPool, settings.pool_tag] : [settings.bindPool, settings.bind_pool_tag]
+  if (pool) return pool
+  throw new CtlError(
+    'invalid_config',
+    `The config has no [outgoing_pools.ldap.${tag}], which auth.ldap needs to ${use}.`,
+  )
+}
+
+/** One search and one set of rules serve look-up and listing, so the two agree. */
+async function findAccounts(
+  client: Client,
+  settings: LdapSettings,
+  domain: string,
+  user?: string,
+): Promise<{ name: string; dn: string }[]> {
+  const { base, uids, dn_filter, local_filter } = settings
+  const common = { scope: 'sub', derefAliases: derefModes[settings.deref] } as const
+  const attributes = [
+    ...uids.map(({ attr }) => attr),
+    ...(dn_filter?.attributes ?? []),
+    ...(local_filter ? [local_filter.attribute] : []),
+  ]
+  const paged = user === undefined && { pageSize: PAGE_SIZE }
+  const { searchEntries } = await client.search(base, {
+    ...common,
+    filter: userFilter(settings, domain, user),
+    attributes,
+    paged,
+  })
+
+  async function passesDnFilter(entry: Entry, name: string): Promise<boolean> {
+    if (!dn_filter) return true
+    const filter = dnFilter(dn_filter, entry, domain, name)
+    return (
+      filter !== undefined &&
+      (await client.search(base, { ...common, filter, attributes: ['1.1'], sizeLimit: 1 })).searchEntries
+        .length > 0
+    )
+  }
+
+  const accounts = []
+  for (const entry of searchEntries) {
+    const name = namesIn(settings, entry, domain).find((each) => each === (user ?? each))
+    if (name && passesLocalFilter(settings, entry) && (await passesDnFilter(entry, name)))
+      accounts.push({ name, dn: entry.dn })
+  }
+  return accounts
+}
+
+export function ldapReader({ domain, settings: { ldap } }: Host): AccountReader {
+  if (!ldap) throw new CtlError('invalid_config', 'auth.methods has ldap, but the config has no [auth.ldap].')
+  const find = (user?: string) =>
+    withSearchConnection(poolOf(ldap, 'search'), (client) => findAccounts(client, ldap, domain, user))
+  const names = async () => (await find()).map(({ name }) => name)
+  return {
+    method: 'ldap',
+    exists: async (user) => (await find(user)).length > 0,
+    list: async (page) => pageOf(await names(), page),
+    count: async () => new Set(await names()).size,
+    async checkPassword(user, password) {
+      const [account] = await find(user)
+      return account && canBind(poolOf(ldap, 'bind'), account.dn, password)
+    },
+  }
+}

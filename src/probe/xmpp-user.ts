@@ -1,0 +1,75 @@
+import { type Client, client, xml } from '@xmpp/client'
+
+export type Stanza = ReturnType<typeof xml>
+
+export interface Account {
+  username: string
+  domain: string
+  password: string
+}
+
+const DISCO = 'http://jabber.org/protocol/disco'
+
+/** One logged-in user of a story. */
+export class XmppUser {
+  readonly jid: string
+  private readonly connection: Client
+
+  constructor(
+    { username, domain, password }: Account,
+    service: string,
+    private readonly timeoutMs: number,
+  ) {
+    this.jid = `${username}@${domain}`
+    this.connection = client({ service, domain, username, password, timeout: timeoutMs })
+    // A failure is the story's result, so it must not be hidden by reconnecting.
+    this.connection.reconnect.stop()
+    this.connection.on('error', () => {})
+  }
+
+  /** Full, once logged in. No presence is sent, so an existing account's offline messages stay where they are. */
+  get address(): string {
+    return `${this.connection.jid ?? this.jid}`
+  }
+
+  async logIn(): Promise<void> {
+    await this.connection.start()
+  }
+
+  async logOut(): Promise<void> {
+    const { socket } = this.connection as unknown as { socket?: { destroy?(): void } }
+    if (this.connection.status === 'online') await this.connection.stop().catch(() => {})
+    socket?.destroy?.()
+  }
+
+  send(stanza: Stanza): Promise<void> {
+    return this.connection.send(stanza)
+  }
+
+  request(iq: Stanza): Promise<Stanza> {
+    return this.connection.iqCaller.request(iq, this.timeoutMs)
+  }
+
+  ask(type: 'get' | 'set', to: string | undefined, query: Stanza): Promise<Stanza> {
+    return this.request(xml('iq', { type, to }, query))
+  }
+
+  /** Resolves with the next stanza that passes the test. */
+  next(test: (stanza: Stanza) => boolean): Promise<Stanza> {
+    return new Promise((resolve) => this.connection.on('stanza', (stanza) => test(stanza) && resolve(stanza)))
+  }
+
+  /** An entity that refuses service discovery advertises nothing. */
+  async discover(jid: string, kind: 'info' | 'items'): Promise<string[]> {
+    const answer = await this.ask('get', jid, xml('query', { xmlns: `${DISCO}#${kind}` })).catch((error) => {
+      if (error.name !== 'StanzaError') throw error
+    })
+    const [child, attribute] = kind === 'info' ? ['feature', 'var'] : ['item', 'jid']
+    return (
+      answer
+        ?.getChild('query')
+        ?.getChildren(child)
+        .map(({ attrs }) => attrs[attribute]) ?? []
+    )
+  }
+}

@@ -1,0 +1,24 @@
+import type { Database } from '../db/database'
+import { verifyPassword } from '../xmpp/passwords'
+import type { AccountReader } from './account-reader'
+import { countUsers, findUser, listUserNames } from './user-store'
+
+export function sqlReader(
+  database: Database,
+  domain: string,
+  warn: (message: string) => void,
+): AccountReader {
+  return {
+    method: 'rdbms',
+    exists: async (user) => (await findUser(database, { user, domain })) !== undefined,
+    list: (page) => listUserNames(database, domain, page),
+    count: () => countUsers(database, domain),
+    async checkPassword(user, password) {
+      const row = await findUser(database, { user, domain })
+      const verdict = row && (await verifyPassword(password, row))
+      if (verdict !== 'unreadable') return verdict
+      warn(`The stored hash of ${user}@${domain} is damaged, so no password matches. Set a new one.`)
+      return false
+    },
+  }
+}
