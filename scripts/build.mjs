@@ -37,6 +37,8 @@ await build({
   // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
   external: ['libsql', 'typescript', 'pg-native'],
   inject: ['src/api/light-headers.ts'],
+  // graphql runs slower checks for developers otherwise.
+  define: { 'process.env.NODE_ENV': '"production"', 'globalThis.process.env.NODE_ENV': '"production"' },
   supported: { 'dynamic-import': false },
   // Start-up time follows the size of the bundle. Names are kept, so stack traces stay readable.
   minifyWhitespace: true,

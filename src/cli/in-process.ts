@@ -21,10 +21,10 @@ function userName(): string {
 function localAudit({ home, auditLog }: DeploymentOptions, warn: (message: string) => void): LogWriter {
   if (auditLog) return appendingTo(auditLog)
   let write: LogWriter | undefined
-  return (entry) => {
+  return async (entry) => {
     try {
       write ??= appendingTo(join(home, 'audit.log'))
-      write(entry)
+      await write(entry)
     } catch (error) {
       warn(`No audit line was written. ${messageOf(error)}`)
     }

@@ -1,4 +1,4 @@
-import { Client, InvalidCredentialsError, ResultCodeError } from 'ldapts'
+import { Client, InvalidCredentialsError, ResultCodeError, SearchRequest } from 'ldapts'
 import type { LdapPool } from '../config/settings'
 import { tlsOptions } from '../net/tls'
 import { hostInUrl } from '../net/urls'
@@ -71,4 +71,14 @@ export async function canBind(pool: LdapPool, dn: string, password: string): Pro
       (error) => (error instanceof InvalidCredentialsError ? false : Promise.reject(error)),
     ),
   )
+}
+
+/** ldapts 8 accepts `derefAliases` for a search but leaves it out of the request, so it is put in on the way out. */
+export function dereferenceAliases(client: Client, mode: SearchRequest['derefAliases']): void {
+  const sender = client as unknown as { _send(request: unknown): unknown }
+  const send = sender._send.bind(client)
+  sender._send = (request) => {
+    if (request instanceof SearchRequest) request.derefAliases = mode
+    return send(request)
+  }
 }

@@ -3,7 +3,7 @@ import type { LdapPool, LdapSettings } from '../config/settings'
 import type { Host } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { type AccountReader, pageOf } from '../users/account-reader'
-import { canBind, withSearchConnection } from './connection'
+import { canBind, dereferenceAliases, withSearchConnection } from './connection'
 import { dnFilter, namesIn, passesLocalFilter, userFilter } from './filters'
 
 const PAGE_SIZE = 100
@@ -27,7 +27,7 @@ async function findAccounts(
   user?: string,
 ): Promise<{ name: string; dn: string }[]> {
   const { base, uids, dn_filter, local_filter } = settings
-  const common = { scope: 'sub', derefAliases: derefModes[settings.deref] } as const
+  dereferenceAliases(client, derefModes[settings.deref])
   const attributes = [
     ...uids.map(({ attr }) => attr),
     ...(dn_filter?.attributes ?? []),
@@ -35,7 +35,7 @@ async function findAccounts(
   ]
   const paged = user === undefined && { pageSize: PAGE_SIZE }
   const { searchEntries } = await client.search(base, {
-    ...common,
+    scope: 'sub',
     filter: userFilter(settings, domain, user),
     attributes,
     paged,
@@ -46,7 +46,7 @@ async function findAccounts(
     const filter = dnFilter(dn_filter, entry, domain, name)
     return (
       filter !== undefined &&
-      (await client.search(base, { ...common, filter, attributes: ['1.1'], sizeLimit: 1 })).searchEntries
+      (await client.search(base, { scope: 'sub', filter, attributes: ['1.1'], sizeLimit: 1 })).searchEntries
         .length > 0
     )
   }

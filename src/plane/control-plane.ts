@@ -124,8 +124,9 @@ export class ControlPlane {
       const milliseconds = performance.now() - startedAt
       this.options.observe?.({ name, outcome, seconds: milliseconds / 1000, result })
       const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
+      // The line is written before the caller gets an answer.
       if (isAudited)
-        this.options.audit(
+        await this.options.audit(
           auditEntry(call, {
             what,
             operation: name,

@@ -53,7 +53,7 @@ export async function guarded(
     }
     const login = refusal instanceof WrongCredentials && { user: refusal.login }
     site.metrics.refused(outcome)
-    site.audit(
+    await site.audit(
       auditEntry({ caller, server }, { what: 'request_refused', outcome, ...attempt, ...details, ...login }),
     )
     sendJson(

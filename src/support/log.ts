@@ -1,4 +1,5 @@
 import { openSync, writeSync } from 'node:fs'
+import { perTurn } from './batching'
 import { PRIVATE_FILE, writePrivately } from './files'
 
 /** The levels are RFC 5424's, and the field names MongooseIM's. */
@@ -8,21 +9,27 @@ export interface LogEntry {
   [field: string]: unknown
 }
 
-export type LogWriter = (entry: LogEntry) => void
+/** Settles when the line is written. */
+export type LogWriter = (entry: LogEntry) => void | Promise<void>
+
+let clock = { milliseconds: 0, text: '' }
 
 function lineFor(entry: LogEntry): string {
-  return `{"timestamp":"${new Date().toISOString()}",${JSON.stringify(entry).slice(1)}\n`
+  // A busy server writes many lines in one millisecond, and formatting a date is slow.
+  if (clock.milliseconds !== Date.now()) clock = { milliseconds: Date.now(), text: new Date().toISOString() }
+  return `{"timestamp":"${clock.text}",${JSON.stringify(entry).slice(1)}\n`
 }
 
-export const toStderr: LogWriter = (entry) => process.stderr.write(lineFor(entry))
+export const toStderr: LogWriter = (entry) => void process.stderr.write(lineFor(entry))
 
-/** Each line is written before the caller gets an answer, and in one write, so processes can share the file. */
+/** Each write holds whole lines, so processes can share the file. */
 export function appendingTo(path: string): LogWriter {
   let file = 0
   writePrivately(path, () => {
     file = openSync(path, 'a', PRIVATE_FILE)
   })
-  return (entry) => writeSync(file, lineFor(entry))
+  const append = perTurn((lines: string[]) => void writeSync(file, lines.join('')))
+  return (entry) => append(lineFor(entry))
 }
 
 export function log(level: LogEntry['level'], what: string, fields: Record<string, unknown>): void {

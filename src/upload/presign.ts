@@ -1,5 +1,5 @@
-import { createHash, createHmac } from 'node:crypto'
 import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner'
+import { Sha256 } from './sha256'
 
 export interface Bucket {
   url: string
@@ -20,25 +20,9 @@ export interface ObjectRequest {
 /** The longest validity that Signature Version 4 allows. */
 export const MAX_EXPIRY_SECONDS = 7 * 24 * 3600
 
-class Sha256 {
-  private hash: ReturnType<typeof createHash | typeof createHmac>
-
-  constructor(secret?: unknown) {
-    this.hash =
-      secret === undefined ? createHash('sha256') : createHmac('sha256', secret as string | Uint8Array)
-  }
-
-  update(data: unknown): void {
-    this.hash.update(data as string | Uint8Array)
-  }
-
-  async digest(): Promise<Uint8Array> {
-    return this.hash.digest()
-  }
-}
-
 /** RFC 3986, which S3 signs by. encodeURIComponent leaves five more characters alone. */
 function encode(text: string): string {
+  if (/^[\w.-]*$/.test(text)) return text
   return encodeURIComponent(text).replace(
     /[!'()*]/g,
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
@@ -46,9 +30,7 @@ function encode(text: string): string {
 }
 
 export function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
-  const url = new URL(bucket.url)
-  url.pathname = `${url.pathname.replace(/\/+$/, '')}/${key.split('/').map(encode).join('/')}`
-  return url
+  return new URL(`${bucket.url.replace(/\/*([?#].*)?$/, '')}/${key.split('/').map(encode).join('/')}`)
 }
 
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {

@@ -1,8 +1,8 @@
-import { randomBytes } from 'node:crypto'
 import type { FileUrls } from '../generated/types'
 import { CtlError } from '../support/errors'
+import { randomHex } from '../support/random'
 import { counted } from '../support/words'
-import { type Bucket, MAX_EXPIRY_SECONDS, objectUrl, presign } from './presign'
+import { type Bucket, MAX_EXPIRY_SECONDS, presign } from './presign'
 
 export interface UploadSettings {
   bucket: Bucket
@@ -55,7 +55,7 @@ export async function createSlot(
   request: SlotRequest,
 ): Promise<FileUrls & { key: string }> {
   checkRequest(settings, request)
-  const key = `${randomBytes(settings.tokenBytes).toString('hex')}/${request.filename}`
+  const key = `${randomHex(settings.tokenBytes)}/${request.filename}`
   // As the signature spells it, for servers that do not collapse the spaces themselves.
   const contentType = request.contentType?.trim().replace(/ +/g, ' ')
   const headers = [
@@ -71,5 +71,5 @@ export async function createSlot(
     },
     expiresInSeconds: request.timeout,
   })
-  return { key, putUrl, getUrl: objectUrl(settings.bucket, key).href, headers }
+  return { key, putUrl, getUrl: putUrl.slice(0, putUrl.lastIndexOf('?')), headers }
 }

@@ -1,6 +1,7 @@
 import type { Database } from '../db/database'
 import { verifyPassword } from '../xmpp/passwords'
 import type { AccountReader } from './account-reader'
+import { userExists } from './look-up'
 import { countUsers, findUser, listUserNames } from './user-store'
 
 export function sqlReader(
@@ -10,7 +11,7 @@ export function sqlReader(
 ): AccountReader {
   return {
     method: 'rdbms',
-    exists: async (user) => (await findUser(database, { user, domain })) !== undefined,
+    exists: (user) => userExists(database, { user, domain }),
     list: (page) => listUserNames(database, domain, page),
     count: () => countUsers(database, domain),
     async checkPassword(user, password) {

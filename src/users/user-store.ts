@@ -23,7 +23,7 @@ export async function findRowWithKey(
   return row
 }
 
-export function belongsTo(row: UserRow, { user, domain }: BareJid): boolean {
+export function belongsTo(row: Pick<UserRow, 'username' | 'server'>, { user, domain }: BareJid): boolean {
   const same = (stored: string, name: string) => stored === name || stored.toLowerCase() === name
   return same(row.username, user) && same(row.server, domain)
 }

@@ -1,0 +1,26 @@
+import { sql } from 'kysely'
+import type { Database } from '../db/database'
+import { perTurn } from '../support/batching'
+import type { BareJid } from '../xmpp/jid'
+import { belongsTo, findUser } from './user-store'
+
+type Key = { username: string; server: string }
+
+const lookUps = new WeakMap<Database, (jid: BareJid) => Promise<Key[]>>()
+
+async function findKeys(database: Database, jids: BareJid[]): Promise<Key[]> {
+  const oneOf = (texts: string[]) => sql`IN (${sql.join([...new Set(texts)])})`
+  const [domains, users] = [oneOf(jids.map(({ domain }) => domain)), oneOf(jids.map(({ user }) => user))]
+  return database.rows(
+    sql<Key>`SELECT username, server FROM users WHERE server ${domains} AND username ${users}`,
+  )
+}
+
+/** Questions that arrive together share one query. */
+export async function userExists(database: Database, jid: BareJid): Promise<boolean> {
+  // Any other name may be one that MySQL's column cannot hold, which would fail the query for everyone.
+  if (!/^[ -~]*$/.test(jid.user + jid.domain)) return (await findUser(database, jid)) !== undefined
+  const lookUp = lookUps.get(database) ?? perTurn((jids: BareJid[]) => findKeys(database, jids))
+  lookUps.set(database, lookUp)
+  return (await lookUp(jid)).some((key) => belongsTo(key, jid))
+}
