@@ -1,4 +1,5 @@
 // npm run bench -- [SUITE...] [--peer PATH]
+
 import { cpus } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -7,9 +8,11 @@ import { accounts } from './accounts'
 import { archive, migration } from './archive'
 import type { BenchOptions } from './measure'
 import { server } from './server'
+import { startUp } from './start-up'
 import { stream } from './stream'
 
 const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
+  'start-up': startUp,
   stream,
   accounts,
   migration,

@@ -59,6 +59,7 @@ export async function server(): Promise<void> {
     'users',
     Array.from({ length: USERS }, (_, n) => ({ username: `user${n}`, server: 'localhost', password: 'x' })),
   )
+  await database.query('ANALYZE users')
   const operator = new Operator({ CTL_DATABASE: database.url }).configure(
     fixtureText('recorded/mongooseim.toml'),
   )

@@ -61,7 +61,8 @@ function attachResolver(schema: GraphQLSchema, operation: OperationField, interc
   operation.field.resolve = (_parent, given: Record<string, unknown>, untypedContext) => {
     const context = untypedContext as ExecutionContext
     // To a resolver, an argument that is null was not given.
-    const args = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null))
+    const args: Record<string, unknown> = {}
+    for (const name in given) if (given[name] !== null) args[name] = given[name]
     const run = () =>
       intercept(command, args, context.call, async () => {
         resolver ??= await loadResolver(operation.name)

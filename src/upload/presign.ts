@@ -33,34 +33,50 @@ export function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
   return new URL(`${bucket.url.replace(/\/*([?#].*)?$/, '')}/${key.split('/').map(encode).join('/')}`)
 }
 
+const signableHeaders = new Set(['content-type'])
+// The ACL stays a header, and the payload marker stays out of the URL, as in MongooseIM's.
+const unhoistableHeaders = new Set(['x-amz-acl', 'x-amz-content-sha256'])
+const unsignableHeaders = new Set(['x-amz-content-sha256'])
+
+const presigners = new Map<string, S3RequestPresigner>()
+
+function presignerFor({ region, accessKeyId, secretAccessKey }: Bucket): S3RequestPresigner {
+  const id = `${region}\0${accessKeyId}\0${secretAccessKey}`
+  const presigner =
+    presigners.get(id) ??
+    new S3RequestPresigner({
+      region: async () => region,
+      credentials: { accessKeyId, secretAccessKey },
+      sha256: Sha256,
+    })
+  presigners.set(id, presigner)
+  return presigner
+}
+
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
-  const { region, accessKeyId, secretAccessKey } = bucket
   const url = objectUrl(bucket, request.key)
-  const presigner = new S3RequestPresigner({
-    region: async () => region,
-    credentials: { accessKeyId, secretAccessKey },
-    sha256: Sha256,
-  })
-  const { query = {} } = await presigner.presign(
+  const { query = {} } = await presignerFor(bucket).presign(
     {
       method: request.method,
       protocol: url.protocol,
       hostname: url.hostname,
       path: url.pathname,
       // URL drops a default port, as clients do in their Host header.
-      headers: { ...request.headers, host: url.host },
+      headers: Object.assign({}, request.headers, { host: url.host }),
     },
     {
       expiresIn: request.expiresInSeconds,
       signingDate: request.signedAt,
-      signableHeaders: new Set(['content-type']),
-      // The ACL stays a header, and the payload marker stays out of the URL, as in MongooseIM's.
-      unhoistableHeaders: new Set(['x-amz-acl', 'x-amz-content-sha256']),
-      unsignableHeaders: new Set(['x-amz-content-sha256']),
+      signableHeaders,
+      unhoistableHeaders,
+      unsignableHeaders,
     },
   )
-  const parameters = Object.keys(query)
-    .sort()
-    .map((name) => `${name}=${encode(String(query[name]))}`)
-  return `${url.href}?${parameters.join('&')}`
+  let signed = url.href
+  let separator = '?'
+  for (const name of Object.keys(query).sort()) {
+    signed += `${separator}${name}=${encode(String(query[name]))}`
+    separator = '&'
+  }
+  return signed
 }

@@ -1,31 +1,41 @@
-import { createHash, createHmac } from 'node:crypto'
+import crypto from 'node:crypto'
 
 type Input = string | Uint8Array
 
-/** The signer derives the name of its cached key from the secret again for every URL. */
-let last: { secret: string; data: Buffer; digest: Buffer } | undefined
+const BLOCK_BYTES = 64
 
-function hmac(secret: Input, data: Buffer): Buffer {
-  if (last?.secret === secret && last.data.equals(data)) return last.digest
-  const digest = createHmac('sha256', secret).update(data).digest()
-  if (typeof secret === 'string') last = { secret, data, digest }
-  return digest
+/** The one-shot call, in Node 20.12 and later, leaves no native object for the garbage collector. */
+function sha256(data: Uint8Array): Buffer {
+  const hex = crypto.hash?.('sha256', data) ?? crypto.createHash('sha256').update(data).digest('hex')
+  return Buffer.from(hex, 'hex')
 }
 
-/** Node's SHA-256, in the shape that the AWS signer asks for. */
+/** RFC 2104, on the one-shot call. A property test holds it to `createHmac`. */
+function hmac(secret: Input, data: Uint8Array): Buffer {
+  const given = typeof secret === 'string' ? Buffer.from(secret) : secret
+  const key = given.length > BLOCK_BYTES ? sha256(given) : given
+  const keyed = (pad: number, text: Uint8Array) => {
+    const input = Buffer.allocUnsafe(BLOCK_BYTES + text.length)
+    for (let at = 0; at < BLOCK_BYTES; at++) input[at] = (key[at] ?? 0) ^ pad
+    input.set(text, BLOCK_BYTES)
+    return sha256(input)
+  }
+  return keyed(0x5c, keyed(0x36, data))
+}
+
+/** SHA-256 in the shape that the AWS signer asks for. */
 export class Sha256 {
-  private readonly parts: Uint8Array[] = []
+  private data: Uint8Array | undefined
 
   constructor(private readonly secret?: unknown) {}
 
-  update(data: unknown): void {
-    this.parts.push(typeof data === 'string' ? Buffer.from(data) : (data as Uint8Array))
+  update(input: unknown): void {
+    const part = typeof input === 'string' ? Buffer.from(input) : (input as Uint8Array)
+    this.data = this.data ? Buffer.concat([this.data, part]) : part
   }
 
   async digest(): Promise<Uint8Array> {
-    const data = Buffer.concat(this.parts)
-    return this.secret === undefined
-      ? createHash('sha256').update(data).digest()
-      : hmac(this.secret as Input, data)
+    const { secret, data = Buffer.alloc(0) } = this
+    return secret === undefined ? sha256(data) : hmac(secret as Input, data)
   }
 }

@@ -62,13 +62,12 @@ export async function createSlot(
     ...(contentType ? [{ name: 'Content-Type', value: contentType }] : []),
     ...(settings.addAcl ? [{ name: 'x-amz-acl', value: 'public-read' }] : []),
   ]
+  const signed: Record<string, string> = { 'content-length': `${request.size}` }
+  for (const { name, value } of headers) signed[name.toLowerCase()] = value
   const putUrl = await presign(settings.bucket, {
     method: 'PUT',
     key,
-    headers: {
-      'content-length': `${request.size}`,
-      ...Object.fromEntries(headers.map(({ name, value }) => [name.toLowerCase(), value])),
-    },
+    headers: signed,
     expiresInSeconds: request.timeout,
   })
   return { key, putUrl, getUrl: putUrl.slice(0, putUrl.lastIndexOf('?')), headers }
