@@ -1,22 +1,38 @@
-// Loads dist/ctl.js with the compiled code that the build left beside it, which halves start-up.
+// Loads the bundles in dist/ with the compiled code that the build left beside them, which halves start-up.
 // V8 ignores a cache from another version of Node, and then compiles as usual.
 const { readFileSync, existsSync } = require('node:fs')
 const { createRequire } = require('node:module')
-const { dirname, join } = require('node:path')
+const { join } = require('node:path')
 const { Script } = require('node:vm')
 
-const filename = join(__dirname, '..', 'dist', 'ctl.js')
-const cachePath = `${filename}.cache`
+const directory = join(__dirname, '..', 'dist')
+const requireFromDist = createRequire(join(directory, 'ctl.js'))
 
-// The build writes only ASCII, and decoding that as latin1 is a plain copy.
-const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(filename, 'latin1')}\n})`
-const script = new Script(source, {
-  filename,
-  cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
-})
-const bundle = { id: filename, filename, loaded: true, exports: {} }
-script.runInThisContext()(bundle, bundle.exports, createRequire(filename), filename, dirname(filename))
-// oclif requires the same file to find the commands.
-Object.assign(require.cache, { [filename]: bundle })
+/** By the path of its cache, each script that has been loaded. */
+const scripts = new Map()
 
-module.exports = { bundle: bundle.exports, script, cachePath }
+/** @param {string} name */
+function loadBundle(name) {
+  const filename = join(directory, name)
+  if (require.cache[filename]) return require.cache[filename].exports
+  const cachePath = `${filename}.cache`
+  // The build writes only ASCII, and decoding that as latin1 is a plain copy.
+  const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(filename, 'latin1')}\n})`
+  const script = new Script(source, {
+    filename,
+    cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
+  })
+  scripts.set(cachePath, script)
+  const bundle = { id: filename, filename, loaded: true, exports: {} }
+  // oclif requires the main bundle to find the commands, and must get this one.
+  Object.assign(require.cache, { [filename]: bundle })
+  script.runInThisContext()(bundle, bundle.exports, requireInBundle, filename, directory)
+  return bundle.exports
+}
+
+const requireInBundle = Object.assign(
+  (/** @type {string} */ id) => (/^\.\/[\w-]+\.js$/.test(id) ? loadBundle(id) : requireFromDist(id)),
+  requireFromDist,
+)
+
+module.exports = { loadBundle, scripts }

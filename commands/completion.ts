@@ -1,6 +1,7 @@
 import { Args } from '@oclif/core'
 import { completionScript } from '../src/cli/completion'
 import { defineCommand } from '../src/cli/define-command'
+import { loadConfig } from '../src/cli/oclif-config'
 import { writeOut } from '../src/cli/output/streams'
 
 export default defineCommand({
@@ -12,5 +13,6 @@ export default defineCommand({
   args: { shell: Args.string({ required: true, options: ['bash', 'zsh'], description: 'Your shell.' }) },
   globals: {},
   ownsStdout: true,
-  run: ({ args, config }) => writeOut(completionScript(args.shell, config.commands)),
+  run: async ({ args }) =>
+    writeOut(completionScript(args.shell, (await loadConfig({ withCommands: true })).commands)),
 })

@@ -9,7 +9,20 @@ import { build } from 'esbuild'
 const root = fileURLToPath(new URL('..', import.meta.url))
 
 /** Large libraries that most commands do not use. Each gets a bundle of its own. */
-const separate = ['mysql2/promise', 'iconv-lite', 'prom-client', 'ldapts', '@xmpp/client']
+const separate = [
+  '@aws-sdk/s3-request-presigner',
+  '@xmpp/client',
+  'graphql',
+  'graphql-jit',
+  'iconv-lite',
+  'kysely',
+  'ldapts',
+  'mysql2/promise',
+  'pg',
+  'prom-client',
+  'yazl',
+  'zod',
+]
 const bundleName = (/** @type {string} */ library) => library.replace('@', '').replace(/\W/g, '-')
 const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
 
@@ -17,8 +30,11 @@ const separateEntries = Object.fromEntries(separate.map((library) => [bundleName
 const requireSeparately = {
   name: 'require-separately',
   setup: (builder) =>
-    builder.onResolve({ filter: new RegExp(`^(${separate.join('|')})$`) }, ({ path, kind }) =>
-      kind === 'entry-point' ? undefined : { path: `./${bundleName(path)}.js`, external: true },
+    builder.onResolve({ filter: new RegExp(`^(${separate.join('|')})$`) }, ({ path, kind, importer }) =>
+      // A remote call needs only graphql's parser, so graphql-request keeps a copy of that.
+      kind === 'entry-point' || importer.includes('/graphql-request/')
+        ? undefined
+        : { path: `./${bundleName(path)}.js`, external: true },
     ),
 }
 
@@ -37,8 +53,12 @@ await build({
   // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
   external: ['libsql', 'typescript', 'pg-native'],
   inject: ['src/api/light-headers.ts'],
-  // graphql runs slower checks for developers otherwise.
-  define: { 'process.env.NODE_ENV': '"production"', 'globalThis.process.env.NODE_ENV': '"production"' },
+  define: {
+    // npm checks the version of Node when it installs, so oclif need not at every start.
+    'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"',
+    // graphql runs slower checks for developers otherwise.
+    'process.env.NODE_ENV': '"production"',
+  },
   supported: { 'dynamic-import': false },
   // Start-up time follows the size of the bundle. Names are kept, so stack traces stay readable.
   minifyWhitespace: true,
@@ -59,9 +79,12 @@ const graphiql = [
 for (const file of graphiql) cpSync(`${root}/node_modules/${file}`, `${root}/dist/graphiql/${basename(file)}`)
 
 // esbuild leaves other characters in comments and regular expressions, where an escape means the same.
-const bundle = `${root}/dist/ctl.js`
+
 const toEscape = (/** @type {string} */ unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
-writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/[\u0080-\uffff]/g, toEscape))
+for (const name of ['ctl', ...Object.keys(separateEntries)]) {
+  const bundle = `${root}/dist/${name}.js`
+  writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/[\u0080-\uffff]/g, toEscape))
+}
 
 execFileSync(process.execPath, [`${root}/scripts/write-code-cache.mjs`], {
   stdio: ['ignore', 'ignore', 'pipe'],

@@ -4,11 +4,14 @@ import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 
-const { bundle, script, cachePath } = createRequire(import.meta.url)('../bin/load-bundle.js')
+const { loadBundle, scripts } = createRequire(import.meta.url)('../bin/load-bundle.js')
 const home = mkdtempSync(join(tmpdir(), 'ctl-build-'))
 // The builder's own settings must not point these commands at a real deployment.
 for (const name of Object.keys(process.env)) if (name.startsWith('CTL_')) delete process.env[name]
 process.env.CTL_HOME = home
+
+const config = join(home, 'mongooseim.toml')
+writeFileSync(config, '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n')
 
 const commands = [
   '--help',
@@ -19,7 +22,9 @@ const commands = [
   'account listUsers --domain localhost --output table',
   'httpUpload getUrl --domain localhost --filename a.txt --size 1 --timeout 60',
   'mam senderJid eterm',
+  `config show --config ${config}`,
 ]
-for (const command of commands) await bundle.main(command.split(' '))
-writeFileSync(cachePath, script.createCachedData())
+const { main } = loadBundle('ctl.js')
+for (const command of commands) await main(command.split(' '))
+for (const [cachePath, script] of scripts) writeFileSync(cachePath, script.createCachedData())
 rmSync(home, { recursive: true })

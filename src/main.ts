@@ -1,9 +1,9 @@
 // The entry point of the bundle.
-import { join } from 'node:path'
 import { dispatch } from './cli/dispatch'
+import { commands } from './generated/commands'
 
-export { commands } from './generated/commands'
+export { commands }
 
 export function main(argv: string[]): Promise<void> {
-  return dispatch(argv, join(__dirname, '..'))
+  return dispatch(commands, argv)
 }

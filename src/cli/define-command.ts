@@ -10,7 +10,6 @@ export interface Invocation<Flags, Args> {
   flags: Flags
   args: Args
   session: Session
-  config: Config
 }
 
 export interface CommandDefinition<Flags, Args> {
@@ -58,7 +57,7 @@ export function defineCommand<Flags extends FlagDefinitions, Args extends ArgDef
         session = new Session(await readFlags(words, globals), homeDirectory(this.config.dataDir))
         const positionals = readArgs(words, args)
         values = await readFlags(words, flags)
-        await definition.run({ args: positionals, flags: values, session, config: this.config } as never)
+        await definition.run({ args: positionals, flags: values, session } as never)
       } catch (error) {
         const name = `ctl ${this.id?.replaceAll(':', ' ')}`
         const isTaken = typeof ownsStdout === 'function' ? ownsStdout(values) : ownsStdout

@@ -1,15 +1,18 @@
-import { Config, settings } from '@oclif/core'
+import type { Command } from '@oclif/core'
 import { codeOf, ExitCode, reasonOf } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { runCommand } from './define-command'
 import { reportFailure } from './failures'
 import { globalFlags } from './flags'
 import { showRootHelp, showTopicHelp } from './help'
+import { loadConfig } from './oclif-config'
 import { tell, writeOut } from './output/streams'
 import { unknownCommand } from './unknown-command'
 
-/** Finds the command that argv names, and runs it. `root` is the package's directory. */
-export async function dispatch(argv: string[], root: string): Promise<void> {
+type Commands = Record<string, Command.Class>
+
+/** Finds the command that argv names, and runs it. */
+export async function dispatch(commands: Commands, argv: string[]): Promise<void> {
   process.stdout.prependListener('error', (error) => {
     // A reader such as `head` has seen enough.
     if (codeOf(error) === 'EPIPE') process.exit()
@@ -18,10 +21,9 @@ export async function dispatch(argv: string[], root: string): Promise<void> {
   })
   // On a large machine V8 lets the heap quadruple before it collects. A long job should stay small.
   setTimeout(() => require('node:v8').setFlagsFromString('--heap-growing-percent=25'), 500).unref()
-  settings.enableAutoTranspile = false
+
   try {
-    const config = await Config.load({ root, pjson: require('../../package.json'), userPlugins: false })
-    await runCommandLine(config, argv)
+    await runCommandLine(commands, argv)
   } catch (error) {
     process.exitCode = await reportFailure(error, 'ctl')
   }
@@ -35,20 +37,27 @@ function splitLeadingFlags(argv: string[]): [string[], string[]] {
   return [argv.slice(0, end), argv.slice(end)]
 }
 
-async function runCommandLine(config: Config, argv: string[]): Promise<void> {
+async function runCommandLine(commands: Commands, argv: string[]): Promise<void> {
   const [leading, words] = splitLeadingFlags(argv)
   const [first, second] = words
-  if (first === '--version' || first === 'version') return writeOut(`${config.userAgent}\n`)
+  if (first === '--version' || first === 'version') return writeOut(`${(await loadConfig()).userAgent}\n`)
   if (first === undefined) process.exitCode = ExitCode.noArguments
-  if (first === undefined || first === '--help' || first === '-h') return showRootHelp(config)
-  if (first === 'help') return runCommandLine(config, [...leading, ...words.slice(1), '--help'])
+  if (first === undefined || first === '--help' || first === '-h')
+    return showRootHelp(await loadConfig({ withCommands: true }))
+  if (first === 'help') return runCommandLine(commands, [...leading, ...words.slice(1), '--help'])
 
   for (const length of [2, 1]) {
     const typed = words.slice(0, length).map(kebabCase).join(':')
-    const command = config.commands.find(({ id }) => kebabCase(id) === typed)
-    if (!command) continue
-    return runCommand(await command.load(), [...leading, ...words.slice(length)], config)
+    const found = Object.entries(commands).find(([id]) => kebabCase(id) === typed)
+    if (!found) continue
+    const [id, command] = found
+    return runCommand(
+      Object.assign(command, { id }),
+      [...leading, ...words.slice(length)],
+      await loadConfig(),
+    )
   }
+  const config = await loadConfig({ withCommands: true })
   if (
     !first.startsWith('-') &&
     (await (await import('./node-commands/run')).runOnNode(config, leading, words))

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { CtlError, codeOf, reasonOf } from './errors'
@@ -45,7 +44,8 @@ export function writePrivately(path: string, write: () => void): void {
 }
 
 export function temporaryNameFor(path: string): string {
-  return `${path}.${randomBytes(6).toString('hex')}.part`
+  // The global, because importing node:crypto would slow the start of every command.
+  return `${path}.${crypto.randomUUID().slice(-12)}.part`
 }
 
 function publish(path: string, text: string, move: (from: string, to: string) => void): void {
