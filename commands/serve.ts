@@ -4,7 +4,7 @@ import { defineCommand } from '../src/cli/define-command'
 import { deploymentFlags, integerFlag, textFlag } from '../src/cli/flags'
 import { writeOut } from '../src/cli/output/streams'
 import { deploymentOptions } from '../src/cli/target'
-import { isLoopback } from '../src/net/urls'
+import { DEFAULT_PORT, isLoopback } from '../src/net/urls'
 import { UsageError } from '../src/support/errors'
 
 export default defineCommand({
@@ -17,7 +17,12 @@ export default defineCommand({
       'ctl serve --config mongooseim.toml --port 5552',
   },
   flags: {
-    port: integerFlag({ default: 5551, min: 0, max: 65535, summary: 'The port. 0 takes a free one.' }),
+    port: integerFlag({
+      default: DEFAULT_PORT,
+      min: 0,
+      max: 65535,
+      summary: 'The port. 0 takes a free one.',
+    }),
     host: textFlag({ default: '127.0.0.1', helpValue: 'ADDRESS', summary: 'The address to listen on.' }),
     fileDir: textFlag({
       helpValue: 'DIRECTORY',

@@ -56,6 +56,7 @@ export default defineCommand({
       }),
     )
     const counts = Object.entries(lists).map(([outcome, list]) => [outcome, list?.length ?? 0])
+    if (counts.every(([, count]) => count === 0)) session.warn(`${filename} has no accounts in it.`)
     await session.print.result(
       'account.importUsers',
       { status: dryRun ? 'Dry run' : status, ...lists },

@@ -20,7 +20,7 @@ export function cannotRegister(jid: BareJid, reason: string): CtlError {
   })
 }
 
-export function nameProblem(user: string): string | undefined {
+function nameProblem(user: string): string | undefined {
   return [...user].length > MAX_NAME_LENGTH
     ? `the database holds names of up to ${MAX_NAME_LENGTH} characters`
     : undefined

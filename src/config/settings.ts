@@ -1,18 +1,11 @@
 import type { ServerAddress } from '../db/address'
 import type { TlsSettings } from '../net/tls'
 import type { Credentials } from '../support/credentials'
+import type { PasswordPolicy } from '../xmpp/password-policy'
 import type { AccessClause, AclPattern } from './sections/access'
 import type { ConfigFile } from './sections/file'
 import type { LdapAuthSection } from './sections/ldap'
 import type { ModulesSection } from './sections/modules'
-
-export type HashName = 'sha' | 'sha224' | 'sha256' | 'sha384' | 'sha512'
-
-export interface PasswordPolicy {
-  format: 'scram' | 'plain'
-  hashes: HashName[]
-  iterations: number
-}
 
 /** `odbc` is a pool that ctl cannot connect to. */
 export type Pool = ServerAddress | 'odbc'

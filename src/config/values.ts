@@ -7,7 +7,7 @@ export function value<Value>(expected: string, accepts: (input: unknown) => bool
   return z.custom<Value>(accepts, { error: expected, abort: false })
 }
 
-export function isPositiveInteger(input: unknown): input is number {
+function isPositiveInteger(input: unknown): input is number {
   return Number.isSafeInteger(input) && (input as number) > 0
 }
 

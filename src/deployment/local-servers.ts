@@ -1,11 +1,12 @@
 // Each `ctl serve` leaves a note under CTL_HOME, so that the CLI can find it on any port.
+
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { sendRequest } from '../net/http-client'
+import { DEFAULT_PORT } from '../net/urls'
 import { readTextIfPresent, replacePrivateFile } from '../support/files'
 import { parseVersioned } from '../support/versioned-json'
 
-export const DEFAULT_PORT = 5551
 export const DEFAULT_ORIGIN = `http://127.0.0.1:${DEFAULT_PORT}`
 const FORMAT_VERSION = 1
 const PROBE_TIMEOUT_MS = 2000

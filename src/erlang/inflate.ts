@@ -24,7 +24,7 @@ interface ZlibInternals {
 }
 
 /** inflateSync spends most of its time on making a stream. This keeps one, and is several times faster. */
-export function reusingInflater(): Inflater {
+function reusingInflater(): Inflater {
   const stream = createInflate() as unknown as ZlibInternals
   let output = Buffer.allocUnsafe(2 ** 16)
   let failed = false

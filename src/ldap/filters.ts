@@ -31,7 +31,7 @@ export function userFilter({ uids, filter = '' }: LdapAuthSection, domain: strin
   return parse(fill(`(&(|${names})${filter.trim()})`, (letter) => values[letter]))
 }
 
-export function valuesOf(entry: Entry, attribute: string): string[] {
+function valuesOf(entry: Entry, attribute: string): string[] {
   const found = Object.entries(entry).find(([name]) => name.toLowerCase() === attribute.toLowerCase())
   return [found?.[1] ?? []].flat().map(String)
 }

@@ -1,5 +1,6 @@
 import { CtlError } from '../support/errors'
 
+export const DEFAULT_PORT = 5551
 export const API_PATH = '/api/graphql'
 
 export function hostInUrl(host: string): string {

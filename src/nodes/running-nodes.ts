@@ -12,7 +12,7 @@ import { type DiscoveredNode, discoverNodes } from './discovery'
 /** `silence` says why there is no node. It is empty for the embedded database, which has none. */
 export type NodeSearch = { node: DiscoveredNode } | { node?: undefined; silence: string }
 
-export async function candidateNodes(deployment: Deployment): Promise<DiscoveredNode[]> {
+async function candidateNodes(deployment: Deployment): Promise<DiscoveredNode[]> {
   const { nodes } = await discoverNodes(deployment)
   const { adminApi, cets } = deployment.config ?? {}
   // A Mnesia cluster keeps no list that we can read, but its config may be that of this very machine.

@@ -29,7 +29,7 @@ function encode(text: string): string {
   )
 }
 
-export function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
+function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
   return new URL(`${bucket.url.replace(/\/*([?#].*)?$/, '')}/${key.split('/').map(encode).join('/')}`)
 }
 

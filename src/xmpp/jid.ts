@@ -33,7 +33,7 @@ export function prepareDomain(text: string): string {
   return preparePart('domain', text, withoutNul, 'an emoji or a control character')
 }
 
-export function prepareResource(text: string): string {
+function prepareResource(text: string): string {
   return preparePart('resource', text, resourceprep, 'an emoji or a control character')
 }
 

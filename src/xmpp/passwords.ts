@@ -1,5 +1,5 @@
-import type { PasswordPolicy } from '../config/settings'
 import { sameSecret } from '../support/secrets'
+import type { PasswordPolicy } from './password-policy'
 import { createScram, matchesScram, parseScram } from './scram'
 import { resourceprep } from './stringprep'
 
@@ -9,7 +9,7 @@ export interface StoredPassword {
   pass_details: string | null
 }
 
-export const MAX_PASSWORD_BYTES = 4096
+const MAX_PASSWORD_BYTES = 4096
 
 /** Why the password cannot be stored, or undefined if it can. */
 export function passwordProblem(password: string, { format }: PasswordPolicy): string | undefined {

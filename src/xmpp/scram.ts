@@ -1,7 +1,7 @@
 import { createHash, createHmac, pbkdf2, randomBytes } from 'node:crypto'
 import { promisify } from 'node:util'
-import type { HashName, PasswordPolicy } from '../config/settings'
 import { sameSecret } from '../support/secrets'
+import type { HashName, PasswordPolicy } from './password-policy'
 
 /** In the order in which MongooseIM stores them. */
 const hashes = [

@@ -1,7 +1,7 @@
 import type * as z from 'zod'
 import { flag, listOf, name, oneOf, port, section, tableOf, text } from '../values'
 
-export const tlsSection = section(
+const tlsSection = section(
   {
     required: flag.default(false),
     verify_mode: oneOf('peer', 'selfsigned_peer', 'none').default('peer'),
