@@ -10,6 +10,13 @@ import { buildSync } from 'esbuild'
  */
 export function loadTypeScript(path) {
   const outfile = resolve('.cache', `${basename(path, '.ts')}.cjs`)
-  buildSync({ entryPoints: [path], outfile, bundle: true, packages: 'external', platform: 'node' })
+  buildSync({
+    entryPoints: [path],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    loader: { '.graphql': 'text' },
+  })
   return createRequire(import.meta.url)(outfile)
 }

@@ -98,7 +98,11 @@ describe('a CSV file', () => {
   })
 
   test('that is empty imports nobody', async () => {
-    expect(await imported('')).toMatchObject({ exit: 0, result: { status: 'Completed', created: null } })
+    expect(await imported('')).toMatchObject({
+      exit: 0,
+      stderr: expect.stringContaining('has no accounts in it'),
+      result: { status: 'Completed', created: null },
+    })
   })
 
   test('gives back any cells that were written to it', () => {

@@ -1,6 +1,6 @@
 // Work on the users table as a whole: export, and hashing its plaintext rows.
 import { sql } from 'kysely'
-import { defaultSettings, type PasswordPolicy } from '../config/settings'
+import { defaultSettings } from '../config/settings'
 import type { Database } from '../db/database'
 import type { Condition } from '../db/engine'
 import type { Call } from '../deployment/call'
@@ -10,6 +10,7 @@ import { mapOnAllCores } from '../support/concurrency'
 import { ANY_TEXT, decodeCursor, encodeCursor } from '../support/cursor'
 import { CtlError } from '../support/errors'
 import { isPlaintext, type UserRow } from '../users/user-store'
+import type { PasswordPolicy } from '../xmpp/password-policy'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
 
 const ROWS_PER_PAGE = 2000

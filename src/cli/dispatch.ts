@@ -1,5 +1,5 @@
 import type { Command } from '@oclif/core'
-import { codeOf, ExitCode, reasonOf } from '../support/errors'
+import { codeOf, ExitCode, reasonOf, UsageError } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { runCommand } from './define-command'
 import { reportFailure } from './failures'
@@ -64,6 +64,10 @@ async function runCommandLine(commands: Commands, argv: string[]): Promise<void>
   )
     return
   const topic = config.topics.find(({ name }) => kebabCase(name) === kebabCase(first))
-  if (topic && (second === undefined || second.startsWith('-'))) return showTopicHelp(config, topic)
+  if (topic && (second === undefined || second === '--help' || second === '-h'))
+    return showTopicHelp(config, topic)
+  // Probably a shell variable that was not set, so a script must not take it for a success.
+  if (topic && second?.startsWith('-'))
+    throw new UsageError(`Name a command after ${first}. \`ctl ${first}\` lists them.`)
   throw unknownCommand(config.commandIDs, first, second)
 }

@@ -12,7 +12,9 @@ class CtlHelp extends Help {
     this.log(
       this.section(
         'ON A RUNNING NODE',
-        `With --endpoint or --config, every other command of mongooseimctl works too. The topics: ${nodeTopics.join(', ')}.`,
+        this.wrap(
+          `With --endpoint or --config, every other command of mongooseimctl works too. The topics: ${nodeTopics.join(', ')}.`,
+        ),
       ),
     )
   }

@@ -81,7 +81,9 @@ async function checkAllUploads(call: Call): Promise<CheckStep[]> {
     return [
       skipped('uploads', deployment.config ? 'No host has mod_http_upload.' : '`ctl serve` is not running.'),
     ]
-  return (await Promise.all(hosts.map((host) => attempt('uploads', () => checkBucket(call, host))))).flat()
+  const steps = await Promise.all(hosts.map((host) => attempt('uploads', () => checkBucket(call, host))))
+  // Buckets on one server tend to fail alike.
+  return [...new Map(steps.flat().map((step) => [step.message, step])).values()]
 }
 
 export async function doctor(call: Call): Promise<CheckReport> {
