@@ -25,6 +25,7 @@ describe('the command line', () => {
     ['countUsers', 'Did you mean `ctl account countUsers`?'],
     ['account countUsers --domian x', 'Did you mean --domain?'],
     ['account countUsers', 'Missing --domain.'],
+    ['account --domain localhost', 'Name a command after account.'],
     [`${count} --output jsn`, 'Did you mean json?'],
     [`${count} --endpoint http://127.0.0.1:1 --config x`, 'cannot be combined'],
     ['account checkPassword --user a@localhost', '--passwordStdin'],
