@@ -20,8 +20,13 @@ test("the README's commands give the output that it shows", async () => {
   // The README shows a terminal, where the default is a table.
   const launcher = `#!/bin/sh\n[ "$2" = senderJid ] || set -- "$@" --output table\nexec '${process.execPath}' '${CTL}' "$@"`
   chmodSync(operator.write('bin/ctl', launcher), 0o755)
-  const env = { ...operator.env, HOME: operator.directory, PATH: `${operator.path('bin')}:${process.env.PATH}` }
-  const shell = async (script, cwd) => (await promisify(execFile)('sh', ['-ec', `exec 2>&1\n${script}`], { cwd, env })).stdout
+  const env = {
+    ...operator.env,
+    HOME: operator.directory,
+    PATH: `${operator.path('bin')}:${process.env.PATH}`,
+  }
+  const shell = async (script, cwd) =>
+    (await promisify(execFile)('sh', ['-ec', `exec 2>&1\n${script}`], { cwd, env })).stdout
 
   const [first, second] = blocks(read('README.md'), 'sh')[0].split('\n')
   expect(await shell(first, '.')).toContain('User alice@localhost successfully registered')
@@ -41,25 +46,38 @@ test("the README's commands give the output that it shows", async () => {
 test.each(pages)('%s uses only commands and flags that exist', (page) => {
   const released = new Set(read('test/released-interface.txt').replace(/[[\]]/g, '').split('\n'))
   const text = read(page)
-  const calls = [...blocks(text, 'sh'), ...text.matchAll(/`(ctl [^`\n]+)`/g)].join('\n').match(/\bctl [a-z][^\n|&`,)]*/g)
+  const calls = [...blocks(text, 'sh'), ...text.matchAll(/`(ctl [^`\n]+)`/g)]
+    .join('\n')
+    .match(/\bctl [a-z][^\n|&`,)]*/g)
   const unknown = (calls ?? []).flatMap((call) => {
     const words = call.trim().split(' ')
-    const command = [3, 2].map((length) => words.slice(0, length).join(' ')).find((name) => released.has(name))
+    const command = [3, 2]
+      .map((length) => words.slice(0, length).join(' ').replace(/ --.*/, ''))
+      .find((name) => released.has(name))
     const isTopic = words.length === 2 && [...released].some((line) => line.startsWith(`${words.join(' ')} `))
     if (!command) return isTopic || nodeTopics.includes(words[1]) ? [] : [call]
-    return words.filter((word) => word.startsWith('--') && !released.has(`${command} ${word}`)).map((flag) => `${command} ${flag}`)
+    return words
+      .filter((word) => word.startsWith('--') && !released.has(`${command} ${word}`))
+      .map((flag) => `${command} ${flag}`)
   })
   expect(unknown).toEqual([])
 })
 
 test.each(pages)('the links and source paths in %s lead somewhere', (page) => {
   const headings = (path) =>
-    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'))
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
   const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]+)(?:#([^)]+))?\)/g)]
   const broken = links.filter(([, file, anchor]) => {
     const path = join(dirname(page), file)
     return !existsSync(path) || (anchor && !headings(path).includes(anchor))
   })
-  const missing = [...read(page).matchAll(/`((?:src|schema|test|bench)\/[\w./-]+)`/g)].filter(([, path]) => !existsSync(path))
+  const missing = [...read(page).matchAll(/`((?:src|schema|test|bench)\/[\w./-]+)`/g)].filter(
+    ([, path]) => !existsSync(path),
+  )
   expect([...broken, ...missing].map(([text]) => text)).toEqual([])
 })

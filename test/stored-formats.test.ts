@@ -6,9 +6,16 @@ import { http } from './support/http'
 import { Operator } from './support/operator'
 
 async function expectKeptData(operator) {
-  expect(await operator.ask('account checkPassword --user zoë@localhost --password secret')).toMatchObject({ correct: true })
+  expect(await operator.ask('account checkPassword --user zoë@localhost --password secret')).toMatchObject({
+    correct: true,
+  })
   expect((await operator.ask('mam search --user zoë@localhost')).messages).toMatchObject([
-    { from: 'zoë@localhost/pc', with: 'bob@localhost', body: 'Hello', timestamp: '2024-01-01T00:00:00.000000Z' },
+    {
+      from: 'zoë@localhost/pc',
+      with: 'bob@localhost',
+      body: 'Hello',
+      timestamp: '2024-01-01T00:00:00.000000Z',
+    },
   ])
 }
 
@@ -17,7 +24,9 @@ test('a CTL_HOME of version 1 opens whole', async () => {
   cpSync(fixturePath('format-1/home'), operator.home, { recursive: true })
   operator.write('home/ctl.db', gunzipSync(readFileSync(fixturePath('format-1/ctl.db.gz'))))
   await expectKeptData(operator)
-  expect(await operator.ask('context list')).toMatchObject([{ name: 'prod', user: 'admin', target: 'https://ctl.example.com' }])
+  expect(await operator.ask('context list')).toMatchObject([
+    { name: 'prod', user: 'admin', target: 'https://ctl.example.com' },
+  ])
   const [token] = readdirSync(fixturePath('format-1/home/uploads')).filter((name) => name !== 'store.json')
   const { origin } = await operator.serve()
   expect((await http(`${origin}/uploads/${token}/note.txt`)).text).toBe('kept\n')
