@@ -15,6 +15,8 @@ type List = Exclude<keyof CETSSystemInfo, 'discoveryWorks'>
 
 const listOf = (view: CETSSystemInfo, list: List): string[] =>
   (view[list] ?? []).filter((name) => name !== null)
+const viewsIn = (observations: Observation[]): View[] =>
+  observations.flatMap(({ name, view }) => (view ? { ...view, name } : []))
 const distinct = (names: string[]): string[] => [...new Set(names)].sort(byCodePoint)
 const gather = (views: View[], ...lists: List[]): string[] =>
   distinct(views.flatMap((view) => lists.flatMap((list) => listOf(view, list))))
@@ -86,7 +88,7 @@ function notJoined(views: View[]): ClusterFinding[] {
 }
 
 export function findingsFrom(observations: Observation[]): ClusterFinding[] {
-  const views = observations.flatMap(({ name, view }) => (view ? { ...view, name } : []))
+  const views = viewsIn(observations)
   return [
     ...silentNodes(observations, views),
     ...splitBrain(views),
@@ -117,9 +119,5 @@ export function findingsFrom(observations: Observation[]): ClusterFinding[] {
 
 /** Nodes that others know of, although our own discovery does not list them. */
 export function namesKnownTo(observations: Observation[]): string[] {
-  return gather(
-    observations.flatMap(({ name, view }) => (view ? { ...view, name } : [])),
-    'discoveredNodes',
-    'availableNodes',
-  )
+  return gather(viewsIn(observations), 'discoveredNodes', 'availableNodes')
 }

@@ -3,7 +3,7 @@ import { codeOf, ExitCode, reasonOf, UsageError } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { runCommand } from './define-command'
 import { reportFailure } from './failures'
-import { globalFlags } from './flags'
+import { globalFlagSpellings } from './flags'
 import { showRootHelp, showTopicHelp } from './help'
 import { loadConfig } from './oclif-config'
 import { tell, writeOut } from './output/streams'
@@ -31,7 +31,7 @@ export async function dispatch(commands: Commands, argv: string[]): Promise<void
 
 /** Global flags may stand before the command. */
 function splitLeadingFlags(argv: string[]): [string[], string[]] {
-  const names = Object.keys(globalFlags).flatMap((name) => [`--${name}`, `--${kebabCase(name)}`])
+  const names = globalFlagSpellings()
   let end = 0
   while (names.includes(argv[end]?.split('=')[0] ?? '')) end += argv[end]?.includes('=') ? 1 : 2
   return [argv.slice(0, end), argv.slice(end)]

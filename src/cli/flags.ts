@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core'
 import { UsageError } from '../support/errors'
+import { kebabCase } from '../support/words'
 import { outputFormats } from './output/printer'
 
 export const integerFlag = Flags.custom<number, { min?: number; max?: number }>({
@@ -109,4 +110,8 @@ export const globalFlags = {
     summary: 'A saved target (CTL_CONTEXT). See `ctl context`.',
   }),
   ...outputFlag,
+}
+
+export function globalFlagSpellings(): string[] {
+  return Object.keys(globalFlags).flatMap((name) => [`--${name}`, `--${kebabCase(name)}`])
 }

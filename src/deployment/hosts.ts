@@ -32,10 +32,14 @@ export function hostOfType({ config }: Deployment, domain: string, hostType: str
   return settings && { domain, hostType, settings }
 }
 
+export function staticHosts({ config }: Deployment): string[] {
+  return config?.hosts ?? [DEFAULT_HOST]
+}
+
 /** The static host or enabled dynamic domain of that name. */
 export async function findHost(deployment: Deployment, domain: string): Promise<Host | undefined> {
   const { config } = deployment
-  if ((config?.hosts ?? [DEFAULT_HOST]).includes(domain)) return hostOfType(deployment, domain, domain)
+  if (staticHosts(deployment).includes(domain)) return hostOfType(deployment, domain, domain)
   if (config && (!config.hasDomainService || config.hostTypes.length === 0)) return undefined
 
   const database = await deployment.database()

@@ -1,13 +1,9 @@
 import type { Database } from '../db/database'
 import type { Deployment } from '../deployment/deployment'
-import { DEFAULT_HOST, DEFAULT_HOST_TYPE, type DomainRow } from '../deployment/hosts'
+import { DEFAULT_HOST_TYPE, type DomainRow, staticHosts } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { didYouMean } from '../support/words'
 import { listDomains } from './domain-store'
-
-export function staticHosts({ config }: Deployment): string[] {
-  return config?.hosts ?? [DEFAULT_HOST]
-}
 
 export async function domainDatabase(deployment: Deployment): Promise<Database> {
   const { config } = deployment

@@ -1,11 +1,11 @@
 import { defaultSettings } from '../config/settings'
 import type { Call, Resolvers } from '../deployment/call'
-import { type DomainRow, DomainStatus, findDomainRow, findHost } from '../deployment/hosts'
+import { type DomainRow, DomainStatus, findDomainRow, findHost, staticHosts } from '../deployment/hosts'
 import type { Domain, DomainWithType } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
-import { checkDynamic, checkFound, checkHostType, domainDatabase, staticHosts } from './checks'
+import { checkDynamic, checkFound, checkHostType, domainDatabase } from './checks'
 import {
   changeDomain,
   checkNewDomain,

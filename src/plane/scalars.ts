@@ -27,8 +27,10 @@ export const scalarParsers: Record<string, (value: unknown) => unknown> = {
   DomainName: (value) => prepareDomain(text(value)),
   UserName: (value) => prepareUser(text(value)),
   JID: (value) => formatJid(userJid(value)),
-  BareJID: (value) =>
-    userJid(value).resource ? refuse('The JID must have no resource.') : formatJid(userJid(value)),
+  BareJID(value) {
+    const jid = userJid(value)
+    return jid.resource ? refuse('The JID must have no resource.') : formatJid(jid)
+  },
   DateTime: (value) => formatMicroseconds(parseMicroseconds(text(value))),
   NonEmptyString: (value) => text(value) || refuse('It must not be empty.'),
   PosInt: integerFrom(1),

@@ -7,7 +7,7 @@ import { closestWord, kebabCase } from '../../support/words'
 import { argumentFlags } from '../argument-flags'
 import { defineCommand, runCommand } from '../define-command'
 import { reportFailure } from '../failures'
-import { globalFlags } from '../flags'
+import { globalFlagSpellings, globalFlags } from '../flags'
 import { nodeTopics, showCommandList } from '../help'
 import { withSecrets } from '../operation-command'
 import { tell } from '../output/streams'
@@ -28,7 +28,7 @@ const schemaMismatches = [
 
 /** The target must be known before the command's flags are. Those all take a value, but for the stdin ones. */
 function globalWordsIn(words: string[]): string[] {
-  const names = Object.keys(globalFlags).flatMap((name) => [`--${name}`, `--${kebabCase(name)}`])
+  const names = globalFlagSpellings()
   const found = []
   for (let index = 0; index < words.length; index++) {
     const [flag = '', inline] = (words[index] ?? '').split(/=(.*)/s)
