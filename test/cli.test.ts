@@ -38,6 +38,20 @@ describe('the command line', () => {
     expect(stderr).not.toMatch(/canary|\n +at /)
   })
 
+  test("a topic's help may follow other flags", async () => {
+    const { exit, stdout } = await operator.run('account --config x.toml --help')
+    expect(exit).toBe(0)
+    expect(stdout).toContain('account registerUser')
+  })
+
+  test('--nodeUrl outranks CTL_ENDPOINT', async () => {
+    const env = { CTL_ENDPOINT: 'http://127.0.0.1:1' }
+    const { json } = await operator.run('status --nodeUrl a@b=http://127.0.0.1:1', { env })
+    expect(json.data.status).toMatchObject({
+      hosts: ['localhost'],
+    })
+  })
+
   test('takes kebab-case, --flag=value, and global flags before the command', async () => {
     const { stdout } = await operator.run(
       '--output plain http-upload get-url --domain=localhost --filename a --size 1 --timeout 1 --content-type a/b',

@@ -64,8 +64,8 @@ async function runCommandLine(commands: Commands, argv: string[]): Promise<void>
   )
     return
   const topic = config.topics.find(({ name }) => kebabCase(name) === kebabCase(first))
-  if (topic && (second === undefined || second === '--help' || second === '-h'))
-    return showTopicHelp(config, topic)
+  const asksForHelp = second?.startsWith('-') && (words.includes('--help') || words.includes('-h'))
+  if (topic && (second === undefined || asksForHelp)) return showTopicHelp(config, topic)
   // Probably a shell variable that was not set, so a script must not take it for a success.
   if (topic && second?.startsWith('-'))
     throw new UsageError(`Name a command after ${first}. \`ctl ${first}\` lists them.`)

@@ -69,7 +69,11 @@ export function chooseTarget(flags: TargetFlags & { context?: string }, home: st
       ? findContext(home, flags.context ?? (CTL_CONTEXT || undefined))
       : undefined
   if (!context)
-    return targetOf({ ...flags, endpoint: byFlag ? flags.endpoint : CTL_ENDPOINT }, home, process.env)
+    return targetOf(
+      { ...flags, endpoint: byFlag || flags.nodeUrl ? flags.endpoint : CTL_ENDPOINT },
+      home,
+      process.env,
+    )
   const given = Object.entries(flags).filter(([, value]) => value !== undefined)
   return targetOf({ ...context, ...Object.fromEntries(given) }, home, {})
 }
