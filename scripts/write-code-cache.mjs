@@ -10,8 +10,8 @@ const home = mkdtempSync(join(tmpdir(), 'ctl-build-'))
 for (const name of Object.keys(process.env)) if (name.startsWith('CTL_')) delete process.env[name]
 process.env.CTL_HOME = home
 
-const config = join(home, 'mongooseim.toml')
-writeFileSync(config, '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n')
+process.chdir(home)
+writeFileSync('mongooseim.toml', '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n')
 
 const commands = [
   '--help',
@@ -22,7 +22,7 @@ const commands = [
   'account listUsers --domain localhost --output table',
   'httpUpload getUrl --domain localhost --filename a.txt --size 1 --timeout 60',
   'mam senderJid eterm',
-  `config show --config ${config}`,
+  'config show --config mongooseim.toml',
 ]
 const { main } = loadBundle('ctl.js')
 for (const command of commands) await main(command.split(' '))
