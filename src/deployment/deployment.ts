@@ -5,6 +5,7 @@ import { Database } from '../db/database'
 import type { TlsSettings } from '../net/tls'
 import type { Credentials } from '../support/credentials'
 import { CtlError } from '../support/errors'
+import { rememberLast } from '../support/remember'
 
 export interface DeploymentOptions {
   home: string
@@ -21,6 +22,8 @@ export interface DeploymentOptions {
   /** For a node's admin API, when the config has no login. */
   nodeCredentials?: Credentials
 }
+
+const keyOf = rememberLast((address: DatabaseAddress) => JSON.stringify(address))
 
 /** The databases and settings that a control plane works on. */
 export class Deployment {
@@ -105,7 +108,7 @@ export class Deployment {
   }
 
   private databaseAt(address: DatabaseAddress): Promise<Database> {
-    const key = JSON.stringify(address)
+    const key = keyOf(address)
     const database = this.databases.get(key) ?? Database.open(address)
     this.databases.set(key, database)
     return database

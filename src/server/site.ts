@@ -3,6 +3,7 @@ import type { Call } from '../deployment/call'
 import type { ServerIdentity } from '../deployment/local-servers'
 import type { ControlPlane } from '../plane/control-plane'
 import type { LogWriter } from '../support/log'
+import { rememberLast } from '../support/remember'
 import type { FileStore } from '../upload/file-store'
 import type { Authenticator } from './authenticate'
 import type { Metrics } from './metrics'
@@ -21,10 +22,14 @@ export interface Site {
   isDraining: boolean
 }
 
+const isValidHost = rememberLast(
+  (host: string) => /^[\w.:[\]-]+$/.test(host) && URL.canParse(`http://${host}`),
+)
+
 /** Where the client reaches us, for the URLs that we give it. */
 export function originOf({ identity, publicUrl }: Site, { headers: { host = '' } }: IncomingMessage): string {
   const origin = `${identity.origin.startsWith('https') ? 'https' : 'http'}://${host}`
-  return publicUrl ?? (/^[\w.:[\]-]+$/.test(host) && URL.canParse(origin) ? origin : identity.origin)
+  return publicUrl ?? (isValidHost(host) ? origin : identity.origin)
 }
 
 export function serverContext(site: Site, request: IncomingMessage): NonNullable<Call['server']> {

@@ -1,6 +1,7 @@
 import { openSync, writeSync } from 'node:fs'
 import { perTurn } from './batching'
 import { PRIVATE_FILE, writePrivately } from './files'
+import { rememberLast } from './remember'
 
 /** The levels are RFC 5424's, and the field names MongooseIM's. */
 export interface LogEntry {
@@ -12,12 +13,11 @@ export interface LogEntry {
 /** Settles when the line is written. */
 export type LogWriter = (entry: LogEntry) => void | Promise<void>
 
-let clock = { milliseconds: 0, text: '' }
+// A busy server writes many lines in one millisecond, and formatting a date is slow.
+const timestampAt = rememberLast((milliseconds: number) => new Date(milliseconds).toISOString())
 
 function lineFor(entry: LogEntry): string {
-  // A busy server writes many lines in one millisecond, and formatting a date is slow.
-  if (clock.milliseconds !== Date.now()) clock = { milliseconds: Date.now(), text: new Date().toISOString() }
-  return `{"timestamp":"${clock.text}",${JSON.stringify(entry).slice(1)}\n`
+  return `{"timestamp":"${timestampAt(Date.now())}",${JSON.stringify(entry).slice(1)}\n`
 }
 
 export const toStderr: LogWriter = (entry) => void process.stderr.write(lineFor(entry))

@@ -1,4 +1,5 @@
 import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner'
+import { rememberLast } from '../support/remember'
 import { Sha256 } from './sha256'
 
 export interface Bucket {
@@ -22,61 +23,75 @@ export const MAX_EXPIRY_SECONDS = 7 * 24 * 3600
 
 /** RFC 3986, which S3 signs by. encodeURIComponent leaves five more characters alone. */
 function encode(text: string): string {
-  if (/^[\w.-]*$/.test(text)) return text
   return encodeURIComponent(text).replace(
     /[!'()*]/g,
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
   )
 }
 
-function objectUrl(bucket: Pick<Bucket, 'url'>, key: string): URL {
-  return new URL(`${bucket.url.replace(/\/*([?#].*)?$/, '')}/${key.split('/').map(encode).join('/')}`)
-}
-
 const signableHeaders = new Set(['content-type'])
 // The ACL stays a header, and the payload marker stays out of the URL, as in MongooseIM's.
 const unhoistableHeaders = new Set(['x-amz-acl', 'x-amz-content-sha256'])
 const unsignableHeaders = new Set(['x-amz-content-sha256'])
+const hoistableHeaders = new Set<string>()
 
-const presigners = new Map<string, S3RequestPresigner>()
+const sameBucket = (a: Bucket, b: Bucket): boolean =>
+  a.url === b.url &&
+  a.region === b.region &&
+  a.accessKeyId === b.accessKeyId &&
+  a.secretAccessKey === b.secretAccessKey
 
-function presignerFor({ region, accessKeyId, secretAccessKey }: Bucket): S3RequestPresigner {
-  const id = `${region}\0${accessKeyId}\0${secretAccessKey}`
-  const presigner =
-    presigners.get(id) ??
-    new S3RequestPresigner({
-      region: async () => region,
-      credentials: { accessKeyId, secretAccessKey },
-      sha256: Sha256,
-    })
-  presigners.set(id, presigner)
-  return presigner
+const prepareBucket = rememberLast(({ url, region, accessKeyId, secretAccessKey }: Bucket) => {
+  // The path ends in one slash. URL drops a default port, as clients do in their Host header.
+  const { href, protocol, hostname, host, pathname } = new URL(`${url.replace(/\/*([?#].*)?$/, '')}/`)
+  const presigner = new S3RequestPresigner({
+    region: async () => region,
+    credentials: { accessKeyId, secretAccessKey },
+    sha256: Sha256,
+  })
+  return { href, protocol, hostname, host, pathname, presigner }
+}, sameBucket)
+
+/** A signature is dated to the second, and the signer formats its date anew each time, which is slow. */
+const dateAt = rememberLast((second: number) => {
+  const date = new Date(second * 1000)
+  const text = date.toISOString()
+  return Object.assign(date, { toISOString: () => text })
+})
+
+const [encodeCredential, encodeHeaderNames] = [rememberLast(encode), rememberLast(encode)]
+
+/** In MongooseIM's order. Only two of the values can have a character to escape. */
+function queryString(query: Record<string, unknown>): string {
+  return (
+    `X-Amz-Algorithm=${query['X-Amz-Algorithm']}` +
+    `&X-Amz-Credential=${encodeCredential(`${query['X-Amz-Credential']}`)}` +
+    `&X-Amz-Date=${query['X-Amz-Date']}` +
+    `&X-Amz-Expires=${query['X-Amz-Expires']}` +
+    `&X-Amz-Signature=${query['X-Amz-Signature']}` +
+    `&X-Amz-SignedHeaders=${encodeHeaderNames(`${query['X-Amz-SignedHeaders']}`)}`
+  )
 }
 
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
-  const url = objectUrl(bucket, request.key)
-  const { query = {} } = await presignerFor(bucket).presign(
+  const { href, protocol, hostname, host, pathname, presigner } = prepareBucket(bucket)
+  const key = request.key.replace(/[^\w./-]+/g, encode)
+  const { query = {} } = await presigner.presign(
     {
       method: request.method,
-      protocol: url.protocol,
-      hostname: url.hostname,
-      path: url.pathname,
-      // URL drops a default port, as clients do in their Host header.
-      headers: Object.assign({}, request.headers, { host: url.host }),
+      protocol,
+      hostname,
+      path: pathname + key,
+      headers: Object.assign({}, request.headers, { host }),
     },
     {
       expiresIn: request.expiresInSeconds,
-      signingDate: request.signedAt,
+      signingDate: request.signedAt ?? dateAt(Math.floor(Date.now() / 1000)),
       signableHeaders,
+      hoistableHeaders,
       unhoistableHeaders,
       unsignableHeaders,
     },
   )
-  let signed = url.href
-  let separator = '?'
-  for (const name of Object.keys(query).sort()) {
-    signed += `${separator}${name}=${encode(String(query[name]))}`
-    separator = '&'
-  }
-  return signed
+  return `${href}${key}?${queryString(query)}`
 }

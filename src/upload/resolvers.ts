@@ -6,5 +6,5 @@ import { createSlot } from './slot'
 export const resolvers: Resolvers<'httpUpload'> = {
   check: async ({ domain, origin }, call) =>
     (await import('./check')).checkUploads(call, await requireHost(call.deployment, domain), origin),
-  getUrl: async ({ domain, ...request }, call) => createSlot(await uploadSettings(call, domain), request),
+  getUrl: async (request, call) => createSlot(await uploadSettings(call, request.domain), request),
 }

@@ -35,7 +35,7 @@ function checkRequest(settings: UploadSettings, { filename, size, contentType, t
       `S3 refuses a timeout over 7 days (${MAX_EXPIRY_SECONDS} seconds).`,
     )
   }
-  if (filename.split('/').some((segment) => segment === '.' || segment === '..')) {
+  if (/(^|\/)\.\.?(\/|$)/.test(filename)) {
     throw new CtlError('invalid_filename', 'The file name must not have . or .. as a part of its path.')
   }
   const maxNameBytes = MAX_KEY_BYTES - settings.tokenBytes * 2 - 1
@@ -70,5 +70,5 @@ export async function createSlot(
     headers: signed,
     expiresInSeconds: request.timeout,
   })
-  return { key, putUrl, getUrl: putUrl.slice(0, putUrl.lastIndexOf('?')), headers }
+  return { key, putUrl, getUrl: putUrl.slice(0, putUrl.indexOf('?')), headers }
 }

@@ -39,11 +39,12 @@ function prepareResource(text: string): string {
 
 export function parseJid(text: string): Jid {
   const slash = text.indexOf('/')
-  const parts = (slash < 0 ? text : text.slice(0, slash)).split('@')
-  if (parts.length > 2) throw new CtlError('invalid_jid', 'A JID has only one @.')
+  const bare = slash < 0 ? text : text.slice(0, slash)
+  const at = bare.indexOf('@')
+  if (bare.includes('@', at + 1)) throw new CtlError('invalid_jid', 'A JID has only one @.')
   return {
-    user: parts.length === 2 ? prepareUser(parts[0] ?? '') : '',
-    domain: prepareDomain(parts.at(-1) ?? ''),
+    user: at < 0 ? '' : prepareUser(bare.slice(0, at)),
+    domain: prepareDomain(bare.slice(at + 1)),
     resource: slash < 0 ? '' : prepareResource(text.slice(slash + 1)),
   }
 }
