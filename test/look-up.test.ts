@@ -5,7 +5,7 @@ import { onEachDatabase, operatorOf } from './support/suites'
 onEachDatabase('checkUser', (newDatabase) => {
   test('questions that arrive together each get their own answer', async () => {
     const database = await newDatabase()
-    const stored = ['ann@a.test', 'bob@b.test', 'zoë@a.test']
+    const stored = ['ann@a.test', 'bob@b.test', 'zoë@a.test', 'null@a.test', '{a,b}@a.test', 'a\\20b@b.test']
     await database.insert(
       'users',
       stored.map((jid) => ({ username: jid.split('@')[0], server: jid.split('@')[1], password: 'x' })),
@@ -14,8 +14,16 @@ onEachDatabase('checkUser', (newDatabase) => {
       database,
       '[general]\nhosts = ["a.test", "b.test"]\n[auth.rdbms]\n',
     ).serve()
-    const asked = [...stored, 'ann@b.test', 'bob@a.test', 'zoe@a.test', '名前@a.test']
-    const fields = asked.map((jid, n) => `u${n}: checkUser(user: "${jid}") { exist }`)
+    const asked = [
+      ...stored,
+      'ann@b.test',
+      'bob@a.test',
+      'zoe@a.test',
+      '名前@a.test',
+      '{a@a.test',
+      'a20b@b.test',
+    ]
+    const fields = asked.map((jid, n) => `u${n}: checkUser(user: ${JSON.stringify(jid)}) { exist }`)
     const answers = await Promise.all(
       [1, 2, 3, 4, 5].map(() => post(url, `{ account { ${fields.join(' ')} } }`)),
     )

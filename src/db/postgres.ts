@@ -34,6 +34,13 @@ function classify(error: unknown): FailureKind | undefined {
 /** pg reports a lost connection as an event too, and an unheard one would end the process. */
 function ignore(): void {}
 
+/** LIMIT keeps the planner from making a join of it, so each key is one probe whatever the statistics say. */
+const seekEach: Engine['seekEach'] = (table, [major, minor], [firsts, seconds]) => sql`
+  SELECT found.* FROM unnest(${firsts}::text[], ${seconds}::text[]) AS wanted (major, minor), LATERAL (
+    SELECT ${sql.id(major)}, ${sql.id(minor)} FROM ${sql.id(table)}
+    WHERE ${sql.id(major)} = wanted.major AND ${sql.id(minor)} = wanted.minor LIMIT 1
+  ) AS found`
+
 export function postgresEngine(address: ServerAddress): Engine {
   const pool = poolWithTls<pg.PoolClient>(address, (tls) =>
     new pg.Pool({
@@ -90,6 +97,7 @@ export function postgresEngine(address: ServerAddress): Engine {
         ? sql`DELETE ${some}`
         : sql`DELETE FROM ${sql.id(table)} WHERE ctid = ANY (ARRAY(SELECT ctid ${some})) AND CASE WHEN ${where} THEN true END`
     },
+    seekEach: address.cockroach ? undefined : seekEach,
     after: ([major, minor], [first, second]) =>
       sql`(${sql.ref(major)}, ${sql.ref(minor)}) > (${first}, ${second})`,
   }

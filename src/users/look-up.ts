@@ -9,11 +9,12 @@ type Key = { username: string; server: string }
 const lookUps = new WeakMap<Database, (jid: BareJid) => Promise<Key[]>>()
 
 async function findKeys(database: Database, jids: BareJid[]): Promise<Key[]> {
+  const [domains, users] = [jids.map(({ domain }) => domain), jids.map(({ user }) => user)]
   const oneOf = (texts: string[]) => sql`IN (${sql.join([...new Set(texts)])})`
-  const [domains, users] = [oneOf(jids.map(({ domain }) => domain)), oneOf(jids.map(({ user }) => user))]
-  return database.rows(
-    sql<Key>`SELECT username, server FROM users WHERE server ${domains} AND username ${users}`,
-  )
+  const statement =
+    database.engine.seekEach?.('users', ['server', 'username'], [domains, users]) ??
+    sql`SELECT username, server FROM users WHERE server ${oneOf(domains)} AND username ${oneOf(users)}`
+  return (await database.rows(statement)) as Key[]
 }
 
 /** Questions that arrive together share one query. */
