@@ -3,6 +3,7 @@ import type { Call, Caller } from '../deployment/call'
 import { FOR_NODE_HEADER } from '../nodes/admin-api'
 import { auditEntry } from '../plane/audit'
 import { RequestRefused } from '../plane/request-errors'
+import { nextTurn } from '../support/batching'
 import { WrongCredentials } from './authenticate'
 import { sendGraphiqlPage } from './graphiql'
 import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
@@ -69,13 +70,14 @@ export async function guarded(
   }
 }
 
-export function serveApi(
+export async function serveApi(
   site: Site,
   search: string,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  return guarded(site, request, response, async (origin) => {
+  await nextTurn()
+  await guarded(site, request, response, async (origin) => {
     const { method, headers } = request
     const { role } = origin.caller
     if (method !== 'GET' && method !== 'POST')

@@ -21,7 +21,9 @@ export async function readApiRequest(
   return toApiRequest(parseObject(body, 'invalid_json_body', 'The request body is not a JSON object.'))
 }
 
-function readBody(request: IncomingMessage, maxBytes: number): Promise<string> {
+function readBody(request: IncomingMessage, maxBytes: number): string | Promise<string> {
+  // A small body has mostly arrived by now, and reading it needs no events.
+  if (request.complete && request.readableLength <= maxBytes) return String(request.read() ?? '')
   return new Promise((resolve, reject) => {
     const refuse = () =>
       reject(RequestRefused.because(413, 'body_too_large', `The request is over ${maxBytes} bytes.`))

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { setFlagsFromString } from 'node:v8'
 import { compileQuery, isCompiledQuery } from 'graphql-jit'
 import { nodeNameFor } from '../cets/own-cluster'
 import type { Deployment } from '../deployment/deployment'
@@ -60,6 +61,8 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   if (fileDirectory && !statSync(fileDirectory, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CtlError('file_not_found', `--fileDir ${fileDirectory} is not a directory.`)
   }
+  // V8 otherwise takes some of a request's objects for long-lived, and then keeps all that they point to.
+  setFlagsFromString('--no-allocation-site-pretenuring')
   const logins = readLogins(deployment)
   const metrics = new Metrics()
   const audit = deployment.options.auditLog ? appendingTo(deployment.options.auditLog) : toStderr
