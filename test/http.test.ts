@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { request } from 'node:http'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { getIntrospectionQuery } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { makeCertificate } from './support/certificates'
@@ -116,6 +117,72 @@ describe('a server', () => {
       errors: [{ path: ['account', 'b'] }],
     })
     expect(answers[4]).toEqual(answers[0])
+  })
+
+  test.each([
+    ['query($d: DomainName! = "LocalHost") { account { n: countUsers(domain: $d) } }', {}, '{"n":1}'],
+    [
+      'query($__proto__: DomainName!) { account { n: countUsers(domain: $__proto__) } }',
+      { ['__proto__']: 'localhost' },
+      '{"n":1}',
+    ],
+    [
+      'query($toString: PosInt) { account { n: listUsers(domain: "localhost", limit: $toString) } }',
+      {},
+      '{"n":["alice@localhost"]}',
+    ],
+    [
+      '{ account { n: checkUser(user: "a@localhost") { __proto__: exist } } }',
+      {},
+      '{"n":{"__proto__":false}}',
+    ],
+  ])('gives the same answer every time to %s', async (query, variables, answer) => {
+    for (let round = 0; round < 5; round++)
+      expect((await post(server.url, query, { variables })).text).toBe(`{"data":{"account":${answer}}}`)
+  })
+
+  test.each([
+    'query($v: DomainName = "localhost") { account { countUsers(domain: $v) } }',
+    'query($v: Boolean = true) { ...F } fragment F on AdminQuery { checkAuth @skip(if: $v) { authStatus } }',
+    'mutation($v: String = "a") { account { importRows(rows: [{ username: $v, domain: "localhost", password: "x" }]) { jid } } }',
+  ])('refuses null where a value is needed, in %s', async (query) => {
+    for (const login of ['admin:secret', null]) {
+      const { status, json } = await post(server.url, query, { login, variables: { v: null } })
+      expect([status, json.errors[0].message]).toEqual([400, 'A value for v is required.'])
+    }
+  })
+
+  test('names each wrong variable once, and never its value', async () => {
+    const { status, text, json } = await post(
+      server.url,
+      'mutation($rows: [ImportRow!]!, $dry: Boolean) { account { importRows(rows: $rows, dryRun: $dry) { jid } } }',
+      { variables: { rows: Array(20).fill({ password: ['canary'] }), dry: 'canary' } },
+    )
+    expect(status).toBe(400)
+    expect(json.errors.map(({ path, extensions }) => [path[1], extensions.code])).toEqual([
+      ['rows', 'input_coercion'],
+      ['dry', 'input_coercion'],
+    ])
+    expect(text).not.toContain('canary')
+  })
+
+  test('reads a body that comes in parts, and holds it to the limit', async () => {
+    for (const [padding, status] of [
+      [0, 200],
+      [2 ** 14, 413],
+    ]) {
+      for (const pauseMs of [0, 30]) {
+        const sending = request(server.url, {
+          method: 'POST',
+          headers: { 'content-type': 'application/json' },
+        })
+        const answered = once(sending, 'response')
+        sending.write('{"query": "{ checkAuth ')
+        if (pauseMs) await sleep(pauseMs)
+        sending.end(`{ authStatus } }"${' '.repeat(padding)}}`)
+        expect((await answered)[0].resume().statusCode).toBe(status)
+      }
+    }
   })
 
   test('cannot be driven from another origin', async () => {

@@ -158,6 +158,18 @@ test('a domain admin reaches no other domain through a missing argument, a batch
   )
 })
 
+test.each(['d', '__proto__', 'constructor'])(
+  'a domain admin stays in their domain however often they ask, with a variable named %s',
+  async (name) => {
+    const query = `query($${name}: DomainName) { account { storedUsers(domain: $${name}) { users { domain } } } }`
+    for (let round = 0; round < 5; round++) {
+      const { json } = await ask('domainAdmin', query, { [name]: 'example.test' })
+      const domains = json.data.account.storedUsers.users.map(({ domain }) => domain)
+      expect(new Set(domains)).toEqual(new Set(['example.test']))
+    }
+  },
+)
+
 test('a changed password is noticed at once', async () => {
   const statusWith = async (password) =>
     (await post(server.url, '{ checkAuth { domain } }', { login: `admin@example.test:${password}` })).status
@@ -245,7 +257,7 @@ test('a field without a declaration is refused, even to the admin', async () => 
   const schema = buildSchema(`${ownSdl} extend type AccountAdminQuery { forgotten: Int }`)
   const document = parse('{ account { forgotten } }')
   const commands = requestedCommands(schema, document, document.definitions[0])
-  await expect(authorize(commands, {}, { caller: { role: 'admin' } })).rejects.toThrow(
+  await expect(authorize(commands, new Map(), { caller: { role: 'admin' } })).rejects.toThrow(
     'declares no permission',
   )
 })

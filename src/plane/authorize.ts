@@ -6,6 +6,12 @@ import { parseJid } from '../xmpp/jid'
 import { RequestRefused } from './request-errors'
 import type { RequestedCommand } from './requested-commands'
 
+type Variables = Map<string, unknown>
+
+function argumentsOf({ field, node }: RequestedCommand, variables: Variables): Record<string, unknown> {
+  return getArgumentValues(field, node, Object.fromEntries(variables))
+}
+
 async function isWithin({ deployment }: Call, ownDomain: string, domain: string): Promise<boolean> {
   if (domain === ownDomain) return true
   const host = await findHost(deployment, ownDomain)
@@ -14,11 +20,12 @@ async function isWithin({ deployment }: Call, ownDomain: string, domain: string)
 
 /** Why the caller may not run the command, or undefined if they may. */
 async function objection(
-  { field, node, protection }: RequestedCommand,
-  variables: Record<string, unknown>,
+  command: RequestedCommand,
+  variables: Variables,
   call: Call,
 ): Promise<string | undefined> {
   const { caller } = call
+  const { field, protection } = command
   if (!protection) return 'it declares no permission'
   if (protection.type === 'PUBLIC' || caller.role === 'admin' || caller.role === 'local') return undefined
   if (caller.role === 'anonymous') return 'it needs a login, by HTTP Basic authentication'
@@ -26,7 +33,7 @@ async function objection(
   if (caller.role !== 'domainAdmin' || protection.type !== 'DOMAIN') return 'it needs the global admin'
   if (protection.checkedInside) return undefined
 
-  const values = getArgumentValues(field, node, variables)
+  const values = argumentsOf(command, variables)
   const given = field.args.filter(
     ({ name }) => protection.args?.includes(name) && typeof values[name] === 'string',
   )
@@ -43,7 +50,7 @@ async function objection(
 /** All or nothing: no part of a request runs unless every part may. */
 export async function authorize(
   commands: RequestedCommand[],
-  variables: Record<string, unknown>,
+  variables: Variables,
   call: Call,
 ): Promise<void> {
   for (const command of commands) {
@@ -56,7 +63,7 @@ export async function authorize(
     }
     throw new RequestRefused(401, [error], {
       operation: command.name,
-      args: getArgumentValues(command.field, command.node, variables),
+      args: argumentsOf(command, variables),
     })
   }
 }

@@ -1,14 +1,15 @@
-import { type ExecutionResult, execute, type GraphQLSchema, getVariableValues } from 'graphql'
+import { type ExecutionResult, execute, type GraphQLSchema } from 'graphql'
 import type { ApiResponse, ResponseError } from '../api/response'
-import type { Call } from '../deployment/call'
+import type { Call, Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { CtlError } from '../support/errors'
 import type { LogWriter } from '../support/log'
 import { auditEntry } from './audit'
 import { authorize } from './authorize'
 import { type Prepared, prepare } from './prepare'
-import { RequestRefused, variableError } from './request-errors'
+import { RequestRefused } from './request-errors'
 import { createSchema, type ExecutionContext, type Interceptor } from './schema'
+import { readVariables } from './variables'
 
 export interface ApiRequest {
   query: string
@@ -74,15 +75,13 @@ export class ControlPlane {
       warn: (message) => warnings.add(message),
     }
 
-    const { document, operation, commands, executor } = this.prepared(request)
+    const prepared = this.prepared(request)
+    const { document, operation, commands, variables } = prepared
     if (request.readOnly && operation.operation === 'mutation')
       throw RequestRefused.because(405, 'unsupported_operation', 'Send a mutation by POST.')
-    const variables = getVariableValues(schema, operation.variableDefinitions ?? [], variableValues, {
-      maxErrors: 5,
-    })
-    if (variables.errors) throw new RequestRefused(400, variables.errors.map(variableError))
-    await authorize(commands, variables.coerced, call)
+    await authorize(commands, readVariables(variables, variableValues), call)
 
+    const executor = this.executorFor(prepared, caller)
     const contextValue: ExecutionContext = { call }
     const { data, errors } = await (executor?.(contextValue, variableValues) ??
       execute({ schema, document, operationName, variableValues, contextValue }))
@@ -105,8 +104,14 @@ export class ControlPlane {
       if (this.cache.size >= CACHED_DOCUMENTS) this.cache.clear()
       if (key.length <= MAX_CACHED_LENGTH) this.cache.set(key, cached)
     }
-    if (++cached.uses === USES_BEFORE_COMPILING) cached.executor = this.options.compile?.(this.schema, cached)
     return cached
+  }
+
+  private executorFor(cached: CachedRequest, { role }: Caller): Executor | undefined {
+    // Their rights depend on the arguments, so the code that read those for the check must also pass them on.
+    if (role === 'domainAdmin') return undefined
+    if (++cached.uses === USES_BEFORE_COMPILING) cached.executor = this.options.compile?.(this.schema, cached)
+    return cached.executor
   }
 
   private async intercept(

@@ -9,12 +9,14 @@ import {
 import { checkCost, checkShape, Limits, overLimit } from './limits'
 import { checkDocument, RequestRefused, syntaxError } from './request-errors'
 import { type RequestedCommand, requestedCommands } from './requested-commands'
+import { type DeclaredVariable, declaredVariables } from './variables'
 
 /** A request that is valid and within the limits, whoever sends it with whatever variables. */
 export interface Prepared {
   document: DocumentNode
   operation: OperationDefinitionNode
   commands: RequestedCommand[]
+  variables: DeclaredVariable[]
 }
 
 function parseWithin(query: string): DocumentNode {
@@ -50,5 +52,5 @@ export function prepare(schema: GraphQLSchema, query: string, operationName: str
   const operation = chooseOperation(document, operationName)
   const commands = requestedCommands(schema, document, operation)
   checkCost(commands)
-  return { document, operation, commands }
+  return { document, operation, commands, variables: declaredVariables(schema, document, operation) }
 }

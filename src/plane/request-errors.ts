@@ -13,7 +13,6 @@ import {
   validate,
 } from 'graphql'
 import type { ResponseError } from '../api/response'
-import { CtlError } from '../support/errors'
 
 /** The request as a whole is refused, and nothing of it has run. */
 export class RequestRefused extends Error {
@@ -69,20 +68,4 @@ export function checkDocument(schema: GraphQLSchema, document: DocumentNode): vo
     }),
   )
   throw new RequestRefused(400, errors)
-}
-
-export function variableError(error: GraphQLError): ResponseError {
-  const name = /\$(\w+)/.exec(error.message)?.[1] ?? ''
-  const path = ['..', name]
-  if (!error.message.startsWith(`Variable "$${name}" got invalid value`)) {
-    return {
-      path,
-      message: `A value for ${name} is required.`,
-      extensions: { code: 'missing_non_null_param' },
-    }
-  }
-  let cause: Error | undefined = error
-  while (cause && !(cause instanceof CtlError)) cause = (cause as GraphQLError).originalError
-  const message = `Invalid ${name}. ${cause?.message ?? 'It does not have the declared type.'}`
-  return { path, message, extensions: { code: 'input_coercion' } }
 }

@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { setFlagsFromString } from 'node:v8'
-import { compileQuery, isCompiledQuery } from 'graphql-jit'
 import { nodeNameFor } from '../cets/own-cluster'
 import type { Deployment } from '../deployment/deployment'
 import { API_PATH, parseHttpUrl } from '../net/urls'
-import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
+import { ControlPlane } from '../plane/control-plane'
 import { CtlError } from '../support/errors'
 import { appendingTo, log, logException, toStderr } from '../support/log'
 import { FileStore } from '../upload/file-store'
 import { Authenticator } from './authenticate'
+import { compile } from './compile'
 import { drain, type ListenOptions, listen } from './listener'
 import { readLogins } from './logins'
 import { joinOwnCluster } from './membership'
@@ -30,14 +30,6 @@ export interface RunningServer {
 }
 
 const INTERNAL_ERROR = 'Internal error. The log of `ctl serve` has the details.'
-
-const compile: ControlPlaneOptions['compile'] = (schema, { document, operation, commands }) => {
-  // Introspection is large and rare, so it is not worth compiling.
-  const compiled = commands.length > 0 ? compileQuery(schema, document, operation.name?.value) : undefined
-  return compiled && isCompiledQuery(compiled)
-    ? (context, variables) => compiled.query(undefined, context, variables)
-    : undefined
-}
 
 function onException(error: unknown): string {
   logException('resolver_exception', error)
