@@ -3,12 +3,15 @@ import { compileQuery, isCompiledQuery } from 'graphql-jit'
 import type { Executor } from '../plane/control-plane'
 import type { Prepared } from '../plane/prepare'
 
-/** graphql-jit mishandles the defaults of variables, and names that every object has, such as `__proto__`. */
+/** graphql-jit mishandles @skip and @include, the defaults of variables, and names such as `__proto__`. */
 function compilesFaithfully(document: DocumentNode): boolean {
   let isFaithful = true
   visit(document, {
     Name({ value }) {
       if (value in Object.prototype) isFaithful = false
+    },
+    Directive() {
+      isFaithful = false
     },
     VariableDefinition({ defaultValue }) {
       if (defaultValue) isFaithful = false
