@@ -108,7 +108,10 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
     ['finding', []],
     ['always', ['zoë']],
   ])('deref = %s', async (deref, users) => {
-    expect(await list(operatorWith(`deref = "${deref}"`, { base: 'ou=links' }))).toEqual(users)
+    const operator = operatorWith(`deref = "${deref}"`, { base: 'ou=links' })
+    expect(await list(operator)).toEqual(users)
+    const { steps } = (await operator.run('doctor')).json.data.doctor
+    expect(steps.find(({ step }) => step === 'ldap').code).toBe(users.length > 0 ? null : 'ldap_no_users')
   })
 
   test('a password is checked by a bind, and an empty one never binds', async () => {

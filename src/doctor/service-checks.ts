@@ -5,7 +5,7 @@ import type { Call } from '../deployment/call'
 import { type Host, unlessTableIsMissing } from '../deployment/hosts'
 import type { CheckStep } from '../generated/types'
 import { withConnection, withSearchConnection } from '../ldap/connection'
-import { poolOf } from '../ldap/directory'
+
 import { userFilter } from '../ldap/filters'
 import { verifyStep } from '../mam/verify'
 import { failed, passed, skipped, warned } from '../support/check-steps'
@@ -14,7 +14,7 @@ import { checkUploads } from '../upload/check'
 
 export async function checkLdap({ domain, settings: { ldap } }: Host): Promise<CheckStep> {
   if (!ldap) return skipped('ldap', 'There is no [auth.ldap].')
-  const { searchEntries } = await withSearchConnection(poolOf(ldap, 'search'), (client) =>
+  const { searchEntries } = await withSearchConnection(ldap, (client) =>
     client.search(ldap.base, { filter: userFilter(ldap, domain), attributes: ['1.1'], sizeLimit: 1 }),
   )
   if (searchEntries.length === 0) {

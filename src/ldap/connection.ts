@@ -1,11 +1,13 @@
 import { Client, InvalidCredentialsError, ResultCodeError, SearchRequest } from 'ldapts'
-import type { LdapPool } from '../config/settings'
+import type { LdapPool, LdapSettings } from '../config/settings'
 import { tlsOptions } from '../net/tls'
 import { hostInUrl } from '../net/urls'
 import { CtlError, reasonOf } from '../support/errors'
 
 const CONNECT_TIMEOUT_MS = 5000
 const OPERATION_TIMEOUT_MS = 15_000
+
+const derefModes = { never: 'never', always: 'always', finding: 'find', searching: 'search' } as const
 
 /** By LDAP result code. */
 const advice: Record<number, [code: string, text: string]> = {
@@ -15,6 +17,16 @@ const advice: Record<number, [code: string, text: string]> = {
   ],
   32: ['ldap_error', 'Check auth.ldap.base, and that root_dn may read it.'],
   49: ['ldap_login_failed', "Check the pool's root_dn and password."],
+}
+
+export function poolOf(settings: LdapSettings, use: 'search' | 'bind'): LdapPool {
+  const [pool, tag] =
+    use === 'search' ? [settings.searchPool, settings.pool_tag] : [settings.bindPool, settings.bind_pool_tag]
+  if (pool) return pool
+  throw new CtlError(
+    'invalid_config',
+    `The config has no [outgoing_pools.ldap.${tag}], which auth.ldap needs to ${use}.`,
+  )
 }
 
 /** Runs `work` on a new connection to the first server that can be reached. `work` must only read. */
@@ -52,10 +64,12 @@ export async function withConnection<Result>(
 }
 
 export function withSearchConnection<Result>(
-  pool: LdapPool,
+  settings: LdapSettings,
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
+  const pool = poolOf(settings, 'search')
   return withConnection(pool, async (client) => {
+    dereferenceAliases(client, derefModes[settings.deref])
     if (pool.rootDn) await client.bind(pool.rootDn, pool.password)
     return work(client)
   })
@@ -74,7 +88,7 @@ export async function canBind(pool: LdapPool, dn: string, password: string): Pro
 }
 
 /** ldapts 8 accepts `derefAliases` for a search but leaves it out of the request, so it is put in on the way out. */
-export function dereferenceAliases(client: Client, mode: SearchRequest['derefAliases']): void {
+function dereferenceAliases(client: Client, mode: SearchRequest['derefAliases']): void {
   const sender = client as unknown as { _send(request: unknown): unknown }
   const send = sender._send.bind(client)
   sender._send = (request) => {

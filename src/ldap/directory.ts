@@ -1,23 +1,12 @@
 import type { Client, Entry } from 'ldapts'
-import type { LdapPool, LdapSettings } from '../config/settings'
+import type { LdapSettings } from '../config/settings'
 import type { Host } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { type AccountReader, pageOf } from '../users/account-reader'
-import { canBind, dereferenceAliases, withSearchConnection } from './connection'
+import { canBind, poolOf, withSearchConnection } from './connection'
 import { dnFilter, namesIn, passesLocalFilter, userFilter } from './filters'
 
 const PAGE_SIZE = 100
-const derefModes = { never: 'never', always: 'always', finding: 'find', searching: 'search' } as const
-
-export function poolOf(settings: LdapSettings, use: 'search' | 'bind'): LdapPool {
-  const [pool, tag] =
-    use === 'search' ? [settings.searchPool, settings.pool_tag] : [settings.bindPool, settings.bind_pool_tag]
-  if (pool) return pool
-  throw new CtlError(
-    'invalid_config',
-    `The config has no [outgoing_pools.ldap.${tag}], which auth.ldap needs to ${use}.`,
-  )
-}
 
 /** One search and one set of rules serve look-up and listing, so the two agree. */
 async function findAccounts(
@@ -27,7 +16,7 @@ async function findAccounts(
   user?: string,
 ): Promise<{ name: string; dn: string }[]> {
   const { base, uids, dn_filter, local_filter } = settings
-  dereferenceAliases(client, derefModes[settings.deref])
+
   const attributes = [
     ...uids.map(({ attr }) => attr),
     ...(dn_filter?.attributes ?? []),
@@ -63,7 +52,7 @@ async function findAccounts(
 export function ldapReader({ domain, settings: { ldap } }: Host): AccountReader {
   if (!ldap) throw new CtlError('invalid_config', 'auth.methods has ldap, but the config has no [auth.ldap].')
   const find = (user?: string) =>
-    withSearchConnection(poolOf(ldap, 'search'), (client) => findAccounts(client, ldap, domain, user))
+    withSearchConnection(ldap, (client) => findAccounts(client, ldap, domain, user))
   const names = async () => (await find()).map(({ name }) => name)
   return {
     method: 'ldap',
