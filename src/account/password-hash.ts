@@ -25,6 +25,6 @@ export async function checkPasswordHash(
     .digest()
   // MongooseIM drops the leading zero of each byte.
   const spellings = [digest.toString('hex'), [...digest].map((byte) => byte.toString(16)).join('')]
-  const correct = spellings.some((spelling) => sameSecret(spelling, passwordHash.toLowerCase()))
+  const correct = spellings.some((spelling) => sameSecret(passwordHash.toLowerCase(), spelling))
   return { correct, message: `Password hash is ${correct ? 'correct' : 'incorrect'}` }
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import type { Database } from '../db/database'
-import { MAX_NAME_LENGTH } from '../db/tables'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../db/tables'
 import type { Host } from '../deployment/hosts'
 import { CtlError, codeOf } from '../support/errors'
 import { timestampId } from '../support/time'
@@ -21,9 +21,7 @@ export function cannotRegister(jid: BareJid, reason: string): CtlError {
 }
 
 function nameProblem(user: string): string | undefined {
-  return [...user].length > MAX_NAME_LENGTH
-    ? `the database holds names of up to ${MAX_NAME_LENGTH} characters`
-    : undefined
+  return fitsNameColumn(user) ? undefined : `the database holds names of up to ${MAX_NAME_LENGTH} characters`
 }
 
 /** Held while counting and inserting, so that racing registrations cannot pass the limit together. */

@@ -1,5 +1,5 @@
 import type { Database } from '../db/database'
-import { MAX_NAME_LENGTH } from '../db/tables'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../db/tables'
 import { type DomainRow, DomainStatus, findDomainRow } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 
@@ -63,11 +63,7 @@ export function listDomains(database: Database): Promise<(DomainRow & { domain: 
 }
 
 export function checkNewDomain(domain: string): void {
-  if (
-    /^[\p{L}\p{M}\p{N}_-]+(\.[\p{L}\p{M}\p{N}_-]+)*$/u.test(domain) &&
-    [...domain].length <= MAX_NAME_LENGTH
-  )
-    return
+  if (/^[\p{L}\p{M}\p{N}_-]+(\.[\p{L}\p{M}\p{N}_-]+)*$/u.test(domain) && fitsNameColumn(domain)) return
   const rule = `labels of letters, digits and hyphens, joined by dots, in up to ${MAX_NAME_LENGTH} characters`
   throw new CtlError('invalid_domain', `That is not a domain name: it must be ${rule}.`, { domain })
 }

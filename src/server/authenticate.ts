@@ -1,21 +1,15 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
+import { createHmac, randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { unlessTableIsMissing } from '../deployment/hosts'
 import { RequestRefused } from '../plane/request-errors'
 import { type Credentials, splitCredentials } from '../support/credentials'
+import { sameSecret } from '../support/secrets'
 import { tryParseJid } from '../xmpp/jid'
 import { verifyPassword } from '../xmpp/passwords'
 import type { Logins } from './logins'
 import { Throttle } from './throttle'
-
-/** Compares in constant time without hashing: the guess is measured against itself if its length differs. */
-function isSecret(guess: string, secret: string): boolean {
-  const [given, expected] = [Buffer.from(guess), Buffer.from(secret)]
-  const sameLength = given.length === expected.length
-  return timingSafeEqual(given, sameLength ? expected : given) && sameLength
-}
 
 export class WrongCredentials extends RequestRefused {
   /** Only a login that could exist is named: anything else may be a password in the wrong field. */
@@ -64,7 +58,7 @@ export class Authenticator {
   private isProven(claimed: Caller, password: string): boolean | Promise<boolean> {
     if (claimed.role === 'domainAdmin') return this.isDomainPassword(claimed.domain, password)
     const login = claimed.role === 'admin' ? this.logins.admin : this.logins.monitor
-    return login !== undefined && isSecret(password, login.password)
+    return login !== undefined && sameSecret(password, login.password)
   }
 
   /** The hash is read for every request, so a change shows at once. PBKDF2 runs only when either side is new. */
@@ -79,7 +73,7 @@ export class Authenticator {
     const fingerprint = createHmac('sha256', this.key)
       .update(`${row.pass_details}\0${password}`)
       .digest('hex')
-    if (isSecret(fingerprint, this.proven.get(domain) ?? '')) return true
+    if (sameSecret(fingerprint, this.proven.get(domain) ?? '')) return true
     if ((await verifyPassword(password, { password: '', pass_details: row.pass_details })) !== true)
       return false
     this.proven.set(domain, fingerprint)

@@ -1,7 +1,8 @@
-import { createHash, timingSafeEqual } from 'node:crypto'
+import { timingSafeEqual } from 'node:crypto'
 
-/** Compares in constant time. Hashing first hides the lengths too. */
-export function sameSecret(a: string | Buffer, b: string | Buffer): boolean {
-  const digest = (secret: string | Buffer) => createHash('sha256').update(secret).digest()
-  return timingSafeEqual(digest(a), digest(b))
+/** Compares in constant time. A guess of another length is compared with itself, so the length stays hidden too. */
+export function sameSecret(guess: string | Buffer, secret: string | Buffer): boolean {
+  const [given, expected] = [Buffer.from(guess), Buffer.from(secret)]
+  const sameLength = given.length === expected.length
+  return timingSafeEqual(given, sameLength ? expected : given) && sameLength
 }

@@ -1,4 +1,4 @@
-import { MAX_NAME_LENGTH } from '../../db/tables'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../../db/tables'
 import type { ImportRow, ImportRowResult } from '../../generated/types'
 import { messageOf } from '../../support/errors'
 import { prepareDomain, prepareUser } from '../../xmpp/jid'
@@ -18,7 +18,7 @@ export function checkRow(row: ImportRow): CheckedRow | ImportRowResult {
     return { outcome: 'invalidJID', jid: null, problem: messageOf(error).replace(/^The (.*)\.$/, 'the $1') }
   }
   const jid = `${username}@${domain}`
-  if (username.length > MAX_NAME_LENGTH && [...username].length > MAX_NAME_LENGTH) {
+  if (!fitsNameColumn(username)) {
     return { outcome: 'invalidJID', jid, problem: `the user name is over ${MAX_NAME_LENGTH} characters long` }
   }
   if (row.passDetails && !parseScram(row.passDetails)) {
