@@ -1,6 +1,7 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { createReadStream, readFileSync } from 'node:fs'
+import { createInterface } from 'node:readline'
 import { promisify } from 'node:util'
 import { atCleanup } from '../test/support/cleanup'
 import { createDatabase } from '../test/support/databases'
@@ -11,7 +12,8 @@ import { startServer } from './databases'
 import { atLeast, atMost, perSecond, report } from './measure'
 
 const USERS = 1000
-const ROUNDS = 3
+/** Short rounds in turn, so that a change in the machine's speed hits both sides alike. */
+const ROUNDS = 15
 
 const bareServer = `require('node:http').createServer((request, response) => {
   const chunks = []
@@ -47,10 +49,25 @@ function wrkScript(bodies: string[]): string {
     function request() last = last % #requests + 1; return requests[last] end`
 }
 
-async function rateOf(url: string, script: string, seconds: number): Promise<number> {
+async function load(
+  url: string,
+  script: string,
+  seconds: number,
+): Promise<{ rate: number; answers: number }> {
   const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c10', `-d${seconds}s`, '-s', script, url])
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout)
-  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1])
+  return {
+    rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]),
+    answers: Number(/(\d+) requests in/.exec(stdout)?.[1]),
+  }
+}
+
+/** A failed command is answered with 200 too, so only the audit log tells them apart. */
+async function countOutcomes(auditLog: string): Promise<{ succeeded: number; failed: number }> {
+  const counts = { succeeded: 0, failed: 0 }
+  for await (const line of createInterface(createReadStream(auditLog)))
+    counts[line.includes('"command_succeeded"') ? 'succeeded' : 'failed']++
+  return counts
 }
 
 export async function server(): Promise<void> {
@@ -59,7 +76,7 @@ export async function server(): Promise<void> {
     'users',
     Array.from({ length: USERS }, (_, n) => ({ username: `user${n}`, server: 'localhost', password: 'x' })),
   )
-  await database.query('ANALYZE users')
+
   const operator = new Operator({ CTL_DATABASE: database.url }).configure(
     fixtureText('recorded/mongooseim.toml'),
   )
@@ -68,6 +85,7 @@ export async function server(): Promise<void> {
   atCleanup(() => bare.kill())
   const bareUrl = `http://127.0.0.1:${Number((await once(bare.stdout, 'data'))[0])}/`
 
+  let answers = 0
   for (const { name, target, query, variables } of workloads) {
     if ((await post(ctl.url, query, { variables: variables(0) })).json.errors)
       throw new Error(`${name} fails`)
@@ -75,11 +93,14 @@ export async function server(): Promise<void> {
       'wrk.lua',
       wrkScript(Array.from({ length: USERS }, (_, n) => JSON.stringify({ query, variables: variables(n) }))),
     )
-    for (const url of [bareUrl, ctl.url]) await rateOf(url, script, 2)
+    await load(bareUrl, script, 2)
+    answers += (await load(ctl.url, script, 2)).answers
     let [ours, baseline] = [0, 0]
     for (let round = 0; round < ROUNDS; round++) {
-      baseline += await rateOf(bareUrl, script, 3)
-      ours += await rateOf(ctl.url, script, 3)
+      baseline += (await load(bareUrl, script, 1)).rate
+      const run = await load(ctl.url, script, 1)
+      ours += run.rate
+      answers += run.answers
     }
     report(
       name,
@@ -88,8 +109,13 @@ export async function server(): Promise<void> {
     )
   }
   const peak = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${ctl.child.pid}/status`, 'utf8'))?.[1])
-  const failures =
-    readFileSync(operator.path('audit.log'), 'latin1').match(/command_failed|request_refused/g)?.length ?? 0
-  report('ctl serve', `${failures} errors`, atMost(Math.round((peak * 1024) / 1e6), 250, ' MB'))
   await ctl.kill('SIGTERM')
+  const { succeeded, failed } = await countOutcomes(operator.path('audit.log'))
+  if (!(succeeded + failed >= answers))
+    throw new Error(`${answers} answers left only ${succeeded + failed} audit lines.`)
+  report(
+    'ctl serve',
+    `${failed} errors in ${answers.toLocaleString('en-US')} answers`,
+    atMost(Math.round((peak * 1024) / 1e6), 250, ' MB'),
+  )
 }
