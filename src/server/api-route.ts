@@ -3,8 +3,8 @@ import type { Call, Caller } from '../deployment/call'
 import { FOR_NODE_HEADER } from '../nodes/admin-api'
 import { auditEntry } from '../plane/audit'
 import { RequestRefused } from '../plane/request-errors'
-import { nextTurn } from '../support/batching'
 import { WrongCredentials } from './authenticate'
+import { gather } from './gather'
 import { sendGraphiqlPage } from './graphiql'
 import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
 import { sendJson } from './respond'
@@ -76,7 +76,7 @@ export async function serveApi(
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  await nextTurn()
+  await gather()
   await guarded(site, request, response, async (origin) => {
     const { method, headers } = request
     const { role } = origin.caller

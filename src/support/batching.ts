@@ -19,9 +19,3 @@ export function perTurn<Item, Result>(
     return open.result
   }
 }
-
-/**
- * Resumes all callers of one turn together. They then take each step of their work side by side, while
- * its code is in the processor's cache, which is much faster than going through all steps one by one.
- */
-export const nextTurn: () => Promise<void> = perTurn<void, void>(() => {})

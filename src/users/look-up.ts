@@ -11,8 +11,10 @@ const lookUps = new WeakMap<Database, (jid: BareJid) => Promise<Key[]>>()
 async function findKeys(database: Database, jids: BareJid[]): Promise<Key[]> {
   const [domains, users] = [jids.map(({ domain }) => domain), jids.map(({ user }) => user)]
   const oneOf = (texts: string[]) => sql`IN (${sql.join([...new Set(texts)])})`
+  // For one key the plain form is planned sooner, and uses the index.
+  const seekEach = jids.length > 1 ? database.engine.seekEach : undefined
   const statement =
-    database.engine.seekEach?.('users', ['server', 'username'], [domains, users]) ??
+    seekEach?.('users', ['server', 'username'], [domains, users]) ??
     sql`SELECT username, server FROM users WHERE server ${oneOf(domains)} AND username ${oneOf(users)}`
   return (await database.rows(statement)) as Key[]
 }
