@@ -1,6 +1,8 @@
 import { once } from 'node:events'
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { request } from 'node:http'
+import { connect } from 'node:net'
+import { text as readText } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { getIntrospectionQuery } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
@@ -183,6 +185,21 @@ describe('a server', () => {
         expect((await answered)[0].resume().statusCode).toBe(status)
       }
     }
+  })
+
+  test('answers a client that has closed its side, and drops one that closes in mid-request', async () => {
+    const body = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
+    const head = [
+      'POST /api/graphql HTTP/1.1',
+      'Host: localhost',
+      `Authorization: ${basic('admin:secret')}`,
+      'Content-Type: application/json',
+      `Content-Length: ${body.length}`,
+    ].join('\r\n')
+    const send = (text) =>
+      readText(connect(new URL(server.url).port, '127.0.0.1').end(`${head}\r\n\r\n${text}`))
+    expect(await send(body)).toContain('{"exist":true}')
+    expect(await send(body.slice(0, -1))).not.toContain('"data"')
   })
 
   test('cannot be driven from another origin', async () => {

@@ -17,7 +17,8 @@ export interface ListenOptions {
 const DRAIN_TIMEOUT_MS = 25_000
 
 function createListener({ tlsCert, tlsKey }: ListenOptions): Server {
-  if (!tlsCert) return createServer()
+  // A client may close its side once it has sent the request, as `nc -N` does, and still wants the answer.
+  if (!tlsCert) return Object.assign(createServer(), { httpAllowHalfOpen: true })
   const [cert, key] = [readBytes(tlsCert), readBytes(tlsKey ?? tlsCert)]
   try {
     return createSecureServer({ cert, key })
