@@ -43,7 +43,7 @@ async function runCommandLine(commands: Commands, argv: string[]): Promise<void>
   if (first === '--version' || first === 'version') return writeOut(`${(await loadConfig()).userAgent}\n`)
   if (first === undefined) process.exitCode = ExitCode.noArguments
   if (first === undefined || first === '--help' || first === '-h')
-    return showRootHelp(await loadConfig({ withCommands: true }))
+    return showRootHelp(await loadConfig(), commands)
   if (first === 'help') return runCommandLine(commands, [...leading, ...words.slice(1), '--help'])
 
   for (const length of [2, 1]) {

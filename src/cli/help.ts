@@ -7,8 +7,16 @@ export const nodeTopics =
   )
 
 class CtlHelp extends Help {
-  async root(): Promise<void> {
-    await this.showRootHelp()
+  /** From the summaries alone: having oclif describe and sort every command takes a fifth of the run. */
+  root(commands: Record<string, Command.Class>): void {
+    const topLevel = Object.keys(commands)
+      .filter((id) => !id.includes(':') && !commands[id]?.hidden)
+      .sort()
+      .map((id) => ({ id, summary: commands[id]?.summary }) as Command.Loadable)
+    this.log(
+      [this.formatRoot(), this.formatTopics(this.config.topics), this.formatCommands(topLevel)].join('\n\n'),
+    )
+    this.log('')
     this.log(
       this.section(
         'ON A RUNNING NODE',
@@ -29,8 +37,8 @@ class CtlHelp extends Help {
   }
 }
 
-export function showRootHelp(config: Config): Promise<void> {
-  return new CtlHelp(config).root()
+export function showRootHelp(config: Config, commands: Record<string, Command.Class>): void {
+  new CtlHelp(config).root(commands)
 }
 
 export function showTopicHelp(config: Config, topic: Interfaces.Topic): Promise<void> {
