@@ -5,7 +5,6 @@ import type { Call } from '../deployment/call'
 import { type Host, unlessTableIsMissing } from '../deployment/hosts'
 import type { CheckStep } from '../generated/types'
 import { withConnection, withSearchConnection } from '../ldap/connection'
-
 import { userFilter } from '../ldap/filters'
 import { verifyStep } from '../mam/verify'
 import { failed, passed, skipped, warned } from '../support/check-steps'

@@ -16,7 +16,6 @@ async function findAccounts(
   user?: string,
 ): Promise<{ name: string; dn: string }[]> {
   const { base, uids, dn_filter, local_filter } = settings
-
   const attributes = [
     ...uids.map(({ attr }) => attr),
     ...(dn_filter?.attributes ?? []),
