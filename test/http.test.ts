@@ -1,9 +1,10 @@
 import { once } from 'node:events'
-import { existsSync, mkdirSync, symlinkSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { request } from 'node:http'
 import { connect } from 'node:net'
 import { text as readText } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { connect as connectSecurely } from 'node:tls'
 import { getIntrospectionQuery } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { makeCertificate } from './support/certificates'
@@ -61,6 +62,20 @@ test('the recorded requests get the recorded answers', async () => {
   }
   expect(existsSync(operator.path('files/example.test/da.zip'))).toBe(true)
 })
+
+const checkAlice = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
+
+/** Announces the whole of `checkAlice`, sends `text`, and closes the sending side. */
+function sendAndClose(socket, text) {
+  const head = [
+    'POST /api/graphql HTTP/1.1',
+    'Host: localhost',
+    `Authorization: ${basic('admin:secret')}`,
+    'Content-Type: application/json',
+    `Content-Length: ${checkAlice.length}`,
+  ].join('\r\n')
+  return readText(socket.end(`${head}\r\n\r\n${text}`))
+}
 
 describe('a server', () => {
   const operator = new Operator()
@@ -188,18 +203,9 @@ describe('a server', () => {
   })
 
   test('answers a client that has closed its side, and drops one that closes in mid-request', async () => {
-    const body = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
-    const head = [
-      'POST /api/graphql HTTP/1.1',
-      'Host: localhost',
-      `Authorization: ${basic('admin:secret')}`,
-      'Content-Type: application/json',
-      `Content-Length: ${body.length}`,
-    ].join('\r\n')
-    const send = (text) =>
-      readText(connect(new URL(server.url).port, '127.0.0.1').end(`${head}\r\n\r\n${text}`))
-    expect(await send(body)).toContain('{"exist":true}')
-    expect(await send(body.slice(0, -1))).not.toContain('"data"')
+    const send = (text) => sendAndClose(connect(new URL(server.url).port, '127.0.0.1'), text)
+    expect(await send(checkAlice)).toContain('{"exist":true}')
+    expect(await send(checkAlice.slice(0, -1))).not.toContain('"data"')
   })
 
   test('cannot be driven from another origin', async () => {
@@ -303,4 +309,17 @@ test('HTTPS serves the API and uploads', async () => {
   expect((await operator.run(`serve --port 0 --tlsCert ${cert}`)).stderr).toContain(
     'a certificate and its key',
   )
+})
+
+test('HTTPS answers a client that has closed its side, and drops one that closes in mid-request', async () => {
+  const operator = new Operator()
+  const { cert, key } = makeCertificate(operator.directory, 'server', 'IP:127.0.0.1')
+  const { url } = await operator.serve(['--tlsCert', cert, '--tlsKey', key])
+  async function send(text) {
+    const socket = connectSecurely(new URL(url).port, '127.0.0.1', { ca: readFileSync(cert) })
+    await once(socket, 'secureConnect')
+    return sendAndClose(socket, text)
+  }
+  for (let round = 0; round < 5; round++) expect(await send(checkAlice)).toContain('{"exist":false}')
+  expect(await send(checkAlice.slice(0, -1))).not.toContain('"data"')
 })

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import { createServer as createSecureServer } from 'node:https'
-import type { AddressInfo } from 'node:net'
+import type { AddressInfo, Socket } from 'node:net'
 import { hostname } from 'node:os'
 import { hostInUrl } from '../net/urls'
 import { CtlError, reasonOf } from '../support/errors'
@@ -17,8 +17,7 @@ export interface ListenOptions {
 const DRAIN_TIMEOUT_MS = 25_000
 
 function createListener({ tlsCert, tlsKey }: ListenOptions): Server {
-  // A client may close its side once it has sent the request, as `nc -N` does, and still wants the answer.
-  if (!tlsCert) return Object.assign(createServer(), { httpAllowHalfOpen: true })
+  if (!tlsCert) return createServer()
   const [cert, key] = [readBytes(tlsCert), readBytes(tlsKey ?? tlsCert)]
   try {
     return createSecureServer({ cert, key })
@@ -30,10 +29,19 @@ function createListener({ tlsCert, tlsKey }: ListenOptions): Server {
   }
 }
 
+/** A client may close its side once it has sent the request, as `nc -N` does, and still wants the answer. */
+function allowHalfOpen(server: Server): Server {
+  // A TLS socket gets it only after the handshake, so that one abandoned before still closes at once.
+  server.on('secureConnection', (socket: Socket) => {
+    socket.allowHalfOpen = true
+  })
+  return Object.assign(server, { httpAllowHalfOpen: true })
+}
+
 export async function listen(
   options: ListenOptions,
 ): Promise<{ server: Server; port: number; origin: string }> {
-  const server = createListener(options)
+  const server = allowHalfOpen(createListener(options))
   try {
     await once(server.listen(options.port, options.host), 'listening')
   } catch (error) {
