@@ -5,6 +5,7 @@ import { expect, test } from 'vitest'
 import { randomHex } from '../src/support/random'
 import { presign } from '../src/upload/presign'
 import { Sha256 } from '../src/upload/sha256'
+import { signingTime } from './support/recorded-calls'
 
 test("the signer's hash and HMAC are Node's, for keys shorter and longer than a block", async () => {
   const input = fc.oneof(
@@ -52,9 +53,6 @@ test('a URL is the one that a new signer gives, whichever bucket came before', a
       const ours = new URL(
         await presign(bucket, { method: 'PUT', key: 'a/b c', headers, expiresInSeconds: 60 }),
       )
-      const signingDate = new Date(
-        ours.searchParams.get('X-Amz-Date').replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'),
-      )
       const { protocol, hostname, host, pathname } = new URL(`${bucket.url}/a/b%20c`)
       const payloadMarker = new Set(['x-amz-content-sha256'])
       const { query } = await new S3RequestPresigner({
@@ -64,7 +62,7 @@ test('a URL is the one that a new signer gives, whichever bucket came before', a
       }).presign(
         { method: 'PUT', protocol, hostname, path: pathname, headers: { ...headers, host } },
         {
-          signingDate,
+          signingDate: signingTime(ours),
           expiresIn: 60,
           signableHeaders: new Set(['content-type']),
           unhoistableHeaders: payloadMarker,

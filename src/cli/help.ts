@@ -10,7 +10,7 @@ class CtlHelp extends Help {
   /** From the summaries alone: having oclif describe and sort every command takes a fifth of the run. */
   root(commands: Record<string, Command.Class>): void {
     const topLevel = Object.keys(commands)
-      .filter((id) => !id.includes(':') && !commands[id]?.hidden)
+      .filter((id) => !id.includes(':'))
       .sort()
       .map((id) => ({ id, summary: commands[id]?.summary }) as Command.Loadable)
     this.log(

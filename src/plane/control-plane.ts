@@ -108,7 +108,7 @@ export class ControlPlane {
   }
 
   private executorFor(cached: CachedRequest, { role }: Caller): Executor | undefined {
-    // Their rights depend on the arguments, so the code that read those for the check must also pass them on.
+    // Their rights depend on the arguments, so these must be read by graphql's rules, as the check read them.
     if (role === 'domainAdmin') return undefined
     if (++cached.uses === USES_BEFORE_COMPILING) cached.executor = this.options.compile?.(this.schema, cached)
     return cached.executor

@@ -30,7 +30,11 @@ export function declaredVariables(
   operation: OperationDefinitionNode,
 ): DeclaredVariable[] {
   const context = new ValidationContext(schema, document, new TypeInfo(schema), () => {})
-  const usages = context.getRecursiveVariableUsages(operation)
+  // The context walks the document only when first asked, and most variables are non-null anyway.
+  const standsWhereNullMayNot = (name: string) =>
+    context
+      .getRecursiveVariableUsages(operation)
+      .some(({ node, type }) => node.name.value === name && isNonNullType(type))
   return (operation.variableDefinitions ?? []).map((definition) => {
     const name = definition.variable.name.value
     const type = typeFromAST(schema, definition.type) as GraphQLInputType
@@ -39,9 +43,7 @@ export function declaredVariables(
       type,
       defaultValue: valueFromAST(definition.defaultValue, type),
       // A default lets a nullable variable stand where null may not.
-      refusesNull:
-        isNonNullType(type) ||
-        usages.some((usage) => usage.node.name.value === name && isNonNullType(usage.type)),
+      refusesNull: isNonNullType(type) || standsWhereNullMayNot(name),
     }
   })
 }
@@ -53,7 +55,10 @@ function stopAtProblem(_path: unknown, _value: unknown, { originalError }: Graph
     : new CtlError('input_coercion', 'It does not have the declared type.')
 }
 
-/** The variables in their normal form. Throws RequestRefused if any is missing or wrong. */
+/**
+ * The variables in their normal form. Throws RequestRefused if any is missing or wrong.
+ * graphql's `getVariableValues` is slower, and tells its errors apart only by text that quotes the value.
+ */
 export function readVariables(
   declared: DeclaredVariable[],
   given: Record<string, unknown>,

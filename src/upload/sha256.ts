@@ -9,6 +9,7 @@ function digestText(data: Uint8Array): string {
   return crypto.hash?.('sha256', data, 'binary') ?? crypto.createHash('sha256').update(data).digest('binary')
 }
 
+/** For 32 bytes, a loop is faster than the native call behind Buffer's `write`. */
 function withBytes(target: Buffer, offset: number, text: string): Buffer {
   for (let at = 0; at < text.length; at++) target[offset + at] = text.charCodeAt(at)
   return target

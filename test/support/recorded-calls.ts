@@ -8,6 +8,9 @@ const recordedBucket = {
   secretAccessKey: 'peer-made-up-secret',
 }
 
+export const signingTime = (url) =>
+  new Date(url.searchParams.get('X-Amz-Date').replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'))
+
 /** The URL that signing this call gives, with the token and the time of `putUrl`. */
 function signAgain(argv, putUrl) {
   const flag = (name) => (argv.includes(name) ? argv[argv.indexOf(name) + 1] : '')
@@ -21,7 +24,7 @@ function signAgain(argv, putUrl) {
       ...(flag('--domain') === 'example.test' && { 'x-amz-acl': 'public-read' }),
     },
     expiresInSeconds: Number(flag('--timeout')),
-    signedAt: new Date(url.searchParams.get('X-Amz-Date').replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:')),
+    signedAt: signingTime(url),
   })
 }
 
