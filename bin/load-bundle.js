@@ -1,12 +1,17 @@
 // Loads the bundles in dist/ with the compiled code that the build left beside them, which halves start-up.
-// V8 ignores a cache from another version of Node, and then compiles as usual.
-const { readFileSync, existsSync } = require('node:fs')
+const { readFileSync, existsSync, statSync } = require('node:fs')
 const { createRequire } = require('node:module')
 const { join } = require('node:path')
 const { Script } = require('node:vm')
 
 const directory = join(__dirname, '..', 'dist')
 const requireFromDist = createRequire(join(directory, 'ctl.js'))
+
+// V8 accepts a cache from another release of the same Node, and then crashes. So each build of Node has a
+// directory of its own. The program's size tells a distribution's build from the official one.
+const { version, platform, arch, execPath } = process
+const size = statSync(execPath, { throwIfNoEntry: false })?.size
+const cacheDirectory = join(directory, 'code-cache', `${version}-${platform}-${arch}-${size}`)
 
 /** By the path of its cache, each script that has been loaded. */
 const scripts = new Map()
@@ -15,7 +20,7 @@ const scripts = new Map()
 function loadBundle(name) {
   const filename = join(directory, name)
   if (require.cache[filename]) return require.cache[filename].exports
-  const cachePath = `${filename}.cache`
+  const cachePath = join(cacheDirectory, `${name}.cache`)
   // The build writes only ASCII, and decoding that as latin1 is a plain copy.
   const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(filename, 'latin1')}\n})`
   const script = new Script(source, {
@@ -35,4 +40,4 @@ const requireInBundle = Object.assign(
   requireFromDist,
 )
 
-module.exports = { loadBundle, scripts }
+module.exports = { cacheDirectory, loadBundle, scripts }

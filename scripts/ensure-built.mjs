@@ -46,6 +46,6 @@ if (needsInstall) {
   ])
 }
 const sources = ['src', 'commands', 'schema', 'scripts'].map(lastChangeIn)
-if (changedAt('dist/ctl.js.cache') < Math.max(changedAt('package-lock.json'), ...sources)) {
+if (changedAt('dist/code-cache') < Math.max(changedAt('package-lock.json'), ...sources)) {
   run(process.execPath, ['scripts/build.mjs'])
 }

@@ -1,10 +1,10 @@
 // V8 caches only the functions that have run, so this runs the common commands first.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 
-const { loadBundle, scripts } = createRequire(import.meta.url)('../bin/load-bundle.js')
+const { cacheDirectory, loadBundle, scripts } = createRequire(import.meta.url)('../bin/load-bundle.js')
 const home = mkdtempSync(join(tmpdir(), 'ctl-build-'))
 // The builder's own settings must not point these commands at a real deployment.
 for (const name of Object.keys(process.env)) if (name.startsWith('CTL_')) delete process.env[name]
@@ -26,5 +26,6 @@ const commands = [
 ]
 const { main } = loadBundle('ctl.js')
 for (const command of commands) await main(command.split(' '))
+mkdirSync(cacheDirectory, { recursive: true })
 for (const [cachePath, script] of scripts) writeFileSync(cachePath, script.createCachedData())
 rmSync(home, { recursive: true })

@@ -19,8 +19,6 @@ export async function dispatch(commands: Commands, argv: string[]): Promise<void
     tell(`Error: Cannot write the output: ${reasonOf(error)}.`)
     process.exit(ExitCode.failed)
   })
-  // On a large machine V8 lets the heap quadruple before it collects. A long job should stay small.
-  setTimeout(() => require('node:v8').setFlagsFromString('--heap-growing-percent=25'), 500).unref()
 
   try {
     await runCommandLine(commands, argv)
