@@ -49,7 +49,7 @@ export default defineCommand({
       : throwAwayCast(await session.api(), domain)
 
     const interruption = new AbortController()
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort())
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort())
     const timeoutMs = session.globals.requestTimeout || STEP_TIMEOUT_MS
     const steps = await tellStory({ cast, domain, service, iq, timeoutMs, interrupted: interruption.signal })
     if (interruption.signal.aborted) process.exitCode = EXIT_INTERRUPTED

@@ -31,12 +31,12 @@ export function throwAwayCast(api: ApiClient, domain: string): Cast {
     },
     async remove() {
       const left: string[] = []
-      for (const user of attempted) {
-        await api.call('account.removeUser', { user }).catch((error) => {
+      const removeOne = (user: string) =>
+        api.call('account.removeUser', { user }).catch((error) => {
           if (!['not_allowed', 'read_only_auth_method'].includes(codeOf(error) ?? ''))
             left.push(`${user} may be left: ${messageOf(error)}`)
         })
-      }
+      await Promise.all(attempted.map(removeOne))
       if (left.length > 0) throw new CtlError('not_removed', left.join(' '))
       return 'No throw-away account is left.'
     },

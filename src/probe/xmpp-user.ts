@@ -1,4 +1,5 @@
 import { type Client, client, xml } from '@xmpp/client'
+import { nodeprep, resourceprep } from '../xmpp/stringprep'
 
 export type Stanza = ReturnType<typeof xml>
 
@@ -8,6 +9,23 @@ export interface Account {
   password: string
 }
 
+interface SaslFactory {
+  create(names: string[]): { response(credentials: unknown): string | Promise<string> } | null
+}
+
+/** The library gives a mechanism's text straight to btoa, which takes each character for one byte. */
+function sendAsUtf8(factory: SaslFactory): void {
+  const create = factory.create.bind(factory)
+  factory.create = (names) => {
+    const mechanism = create(names)
+    if (!mechanism) return null
+    const respond = mechanism.response.bind(mechanism)
+    mechanism.response = async (credentials) => Buffer.from(await respond(credentials)).toString('latin1')
+    return mechanism
+  }
+}
+
+const SESSION = 'urn:ietf:params:xml:ns:xmpp-session'
 const DISCO = 'http://jabber.org/protocol/disco'
 
 /** One logged-in user of a story. */
@@ -21,7 +39,10 @@ export class XmppUser {
     private readonly timeoutMs: number,
   ) {
     this.jid = `${username}@${domain}`
-    this.connection = client({ service, domain, username, password, timeout: timeoutMs })
+    // SCRAM derives its keys from the prepared password, which the library leaves to us.
+    const login = { username: nodeprep(username) ?? username, password: resourceprep(password) ?? password }
+    this.connection = client({ service, domain, ...login, timeout: timeoutMs })
+    sendAsUtf8(Reflect.get(this.connection, 'saslFactory'))
     // A failure is the story's result, so it must not be hidden by reconnecting.
     this.connection.reconnect.stop()
     this.connection.on('error', () => {})
@@ -33,7 +54,14 @@ export class XmppUser {
   }
 
   async logIn(): Promise<void> {
+    let needsSession = false
+    this.connection.on('nonza', (element) => {
+      const session = element.is('features') && element.getChild('session', SESSION)
+      if (session) needsSession = !session.getChild('optional')
+    })
     await this.connection.start()
+    // RFC 3921's step, which the library lacks. By default MongooseIM drops every stanza until it is taken.
+    if (needsSession) await this.ask('set', undefined, xml('session', { xmlns: SESSION }))
   }
 
   async logOut(): Promise<void> {
