@@ -2,6 +2,7 @@ import { createWriteStream, openSync, realpathSync, renameSync, rmSync, statSync
 import { pipeline } from 'node:stream/promises'
 import { CtlError, codeOf } from './errors'
 import { cannotWrite, PRIVATE_FILE, temporaryNameFor } from './files'
+import { beforeTermination } from './termination'
 
 export type Content = AsyncIterable<string | Uint8Array>
 
@@ -22,20 +23,14 @@ export async function writeOutputFile(path: string, content: Content): Promise<v
 
 async function replaceFile(path: string, content: Content): Promise<void> {
   const temporary = temporaryNameFor(path)
-  const fd = openSync(temporary, 'wx', PRIVATE_FILE)
   const discard = () => rmSync(temporary, { force: true })
-  const onInterrupt = () => {
-    // `ctl serve` listens too, and lets the request finish.
-    if (process.listenerCount('SIGINT') > 0) return
-    discard()
-    process.kill(process.pid, 'SIGINT')
-  }
-  process.once('SIGINT', onInterrupt)
+  const fd = openSync(temporary, 'wx', PRIVATE_FILE)
+  const stopWatching = beforeTermination(discard)
   try {
     await pipeline(content, createWriteStream('', { fd, flush: true }))
     renameSync(temporary, path)
   } finally {
-    process.off('SIGINT', onInterrupt)
+    stopWatching()
     discard()
   }
 }
