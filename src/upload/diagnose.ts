@@ -18,7 +18,15 @@ export function wrongClock(skew: number): Diagnosis {
   }
 }
 
-/** Names the cause from S3's error. Its text is not repeated, since it quotes the key and the signature. */
+const regionCodes = [
+  'IllegalLocationConstraintException',
+  'InvalidRegion',
+  'PermanentRedirect',
+  'Redirect',
+  'TemporaryRedirect',
+]
+
+/** Names the cause from S3's error code. Its text quotes names, the key and the signature, so it is not repeated. */
 export function diagnoseRefusal(
   response: HttpResponse,
   context: { bucket?: Bucket; hasAcl: boolean },
@@ -42,11 +50,13 @@ export function diagnoseRefusal(
 
   if (padded)
     return cause('key', `s3.${padded} begins or ends with white space`, 'Remove that from the config.')
-  if (/region/i.test(text) || /Redirect|IllegalLocation/.test(code) || response.status === 301) {
-    const region =
-      field('Region') ||
-      response.headers['x-amz-bucket-region'] ||
-      /expecting (?:'|&apos;)([\w-]+)/.exec(text)?.[1]
+  const region =
+    field('Region') ||
+    response.headers['x-amz-bucket-region'] ||
+    /expecting (?:'|&apos;)([\w-]+)/.exec(text)?.[1]
+  // Other faults of a signature have these codes too, but name no region.
+  const isSignedForAnother = /^Authorization(HeaderMalformed|QueryParametersError)$/.test(code) && region
+  if (isSignedForAnother || regionCodes.includes(code) || response.status === 301) {
     const right = /^[\w-]+$/.test(`${region ?? ''}`) ? `"${region}"` : "the bucket's region"
     return cause(
       'region',
@@ -54,8 +64,9 @@ export function diagnoseRefusal(
       `Set s3.region to ${right}, and use that region's endpoint in s3.bucket_url.`,
     )
   }
-  if (code === 'RequestTimeTooSkewed' || (/expired|not (yet )?valid/i.test(text) && Math.abs(skew) > 1))
-    return wrongClock(skew)
+  // An expired URL has no code of its own, only this fixed text.
+  const isOutOfTime = code === 'AccessDenied' && /^Request (has expired|is not (yet )?valid)/.test(text)
+  if (code === 'RequestTimeTooSkewed' || (isOutOfTime && Math.abs(skew) > 1)) return wrongClock(skew)
   if (code === 'InvalidAccessKeyId')
     return cause('key', 'it does not know this key', 'Check s3.access_key_id.')
   if (code === 'SignatureDoesNotMatch') {
