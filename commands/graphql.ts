@@ -1,4 +1,5 @@
 import { Args } from '@oclif/core'
+import { ApiError } from '../src/api/response'
 import { defineCommand } from '../src/cli/define-command'
 import { jsonFlag, textFlag } from '../src/cli/flags'
 import { isRecord } from '../src/cli/output/view'
@@ -22,14 +23,22 @@ export default defineCommand({
     if (variables !== undefined && !isRecord(variables))
       throw new UsageError('--variables must be a JSON object.')
     const document = args.document === '-' ? await readStdinText(MAX_DOCUMENT_BYTES) : args.document
-    // The document is the user's, so it may be a mutation, and is never sent twice.
-    const data = await (await session.api()).send({ document, variables, operationName, kind: 'mutation' })
-    if (session.globals.output === undefined || session.globals.output === 'json')
-      return session.print.response({ data })
+    const isJson = session.globals.output === undefined || session.globals.output === 'json'
+    function printInnermost(data: unknown): Promise<void> {
+      let [name, result]: [string, unknown] = ['data', data]
+      while (isRecord(result) && Object.keys(result).length === 1)
+        [[name, result]] = Object.entries(result) as [[string, unknown]]
+      return session.print.result(name, result)
+    }
 
-    let [name, result]: [string, unknown] = ['data', data]
-    while (isRecord(result) && Object.keys(result).length === 1)
-      [[name, result]] = Object.entries(result) as [[string, unknown]]
-    await session.print.result(name, result)
+    // The document is the user's, so it may be a mutation, and is never sent twice.
+    const request = { document, variables, operationName, kind: 'mutation' } as const
+    const data = await (await session.api()).send(request).catch(async (error) => {
+      // Some of the commands may have been done.
+      if (error instanceof ApiError && error.response.data && session.print.format !== 'json')
+        await printInnermost(error.response.data)
+      throw error
+    })
+    await (isJson ? session.print.response({ data }) : printInnermost(data))
   },
 })

@@ -31,11 +31,3 @@ export function dataFor(name: string, result: unknown): unknown {
 export function resultIn(name: string, data: unknown): unknown {
   return name.split('.').reduce((outer, field) => (outer as Record<string, unknown> | null)?.[field], data)
 }
-
-export function withoutAliases(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutAliases)
-  if (typeof value !== 'object' || value === null) return value
-  return Object.fromEntries(
-    Object.entries(value).map(([name, inner]) => [name.replace(/(?<=.)__.*/, ''), withoutAliases(inner)]),
-  )
-}

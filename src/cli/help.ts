@@ -2,9 +2,8 @@ import { type Command, type Config, Help, type Interfaces, toConfiguredId } from
 
 /** MongooseIM's topics that have commands which only a node can run. */
 export const nodeTopics =
-  'inbox last metric mnesia muc muc_light offline private roster server session stanza stat token vcard'.split(
-    ' ',
-  )
+  `blocklist broadcast externalServices inbox last metric mnesia muc muc_light offline private
+  roster server session stanza stat token vcard`.split(/\s+/)
 
 class CtlHelp extends Help {
   /** From the summaries alone: having oclif describe and sort every command takes a fifth of the run. */

@@ -1,7 +1,9 @@
 // The commands that ctl has no file for are built from a node's own schema.
 import type { Command, Config } from '@oclif/core'
+import { responseWithoutAliases, withoutAliases } from '../../api/aliases'
 import type { OperationSpec } from '../../api/operation-spec'
-import { withoutAliases } from '../../api/operations'
+import { resultIn } from '../../api/operations'
+import { ApiError } from '../../api/response'
 import { CtlError, codeOf } from '../../support/errors'
 import { closestWord, kebabCase } from '../../support/words'
 import { argumentFlags } from '../argument-flags'
@@ -26,6 +28,9 @@ const schemaMismatches = [
   'missing_non_null_param',
 ]
 
+const isNodeTopic = (typed: string): boolean =>
+  nodeTopics.some((topic) => kebabCase(topic) === kebabCase(typed))
+
 /** The target must be known before the command's flags are. Those all take a value, but for the stdin ones. */
 function globalWordsIn(words: string[]): string[] {
   const names = globalFlagSpellings()
@@ -41,22 +46,38 @@ function globalWordsIn(words: string[]): string[] {
   return found
 }
 
-function commandFor(spec: OperationSpec, { client, catalog }: NodeConnection): Command.Class {
+/** Asks again by the node's current schema, if the cached one turns out to be stale. */
+function callCurrent(
+  spec: OperationSpec,
+  args: object,
+  { client, catalog }: NodeConnection,
+): Promise<unknown> {
+  return client.callSpec(spec, args).catch(async (error) => {
+    if (catalog.isFresh || !schemaMismatches.includes(codeOf(error) ?? '')) throw error
+    const current = (await catalog.refresh()).find(({ name }) => name === spec.name)
+    // Never without an argument that the user gave.
+    const dropped = Object.keys(spec.args).some(
+      (name) => Reflect.get(args, name) !== undefined && !current?.args[name],
+    )
+    if (!current || dropped) throw error
+    return client.callSpec(current, args)
+  })
+}
+
+function commandFor(spec: OperationSpec, node: NodeConnection): Command.Class {
   const command = defineCommand({
     summary: spec.description || `Run ${spec.name} on the node.`,
     examples: {},
     flags: argumentFlags(spec),
     async run({ flags, session }) {
       const args = await withSecrets(spec, flags)
-      const result = await client.callSpec(spec, args).catch(async (error) => {
-        if (catalog.isFresh || !schemaMismatches.includes(codeOf(error) ?? '')) throw error
-        const current = (await catalog.refresh()).find(({ name }) => name === spec.name)
-        // Never without an argument that the user gave.
-        const dropped = Object.keys(spec.args).some(
-          (name) => Reflect.get(args, name) !== undefined && !current?.args[name],
-        )
-        if (!current || dropped) throw error
-        return client.callSpec(current, args)
+      const result = await callCurrent(spec, args, node).catch(async (error) => {
+        if (!(error instanceof ApiError)) throw error
+        // Some items of a list may have been done. JSON has them beside the errors already.
+        const done = resultIn(spec.name, error.response.data) ?? undefined
+        if (done !== undefined && session.print.format !== 'json')
+          await session.print.result(spec.name, withoutAliases(done))
+        throw new ApiError(responseWithoutAliases(error.response))
       })
       await session.print.result(spec.name, withoutAliases(result))
     },
@@ -84,12 +105,14 @@ async function runWith(
   if (isUnknown && !node.catalog.isFresh) specs = await node.catalog.refresh()
 
   const spec = find(specs)
-  if (nodeTopics.includes(topic) && !spec && specs.some((each) => each.name.startsWith('database.'))) {
+  if (isNodeTopic(topic) && !spec && specs.some((each) => each.name.startsWith('database.'))) {
     throw new CtlError(
       'needs_node',
       "That runs on a MongooseIM node, and this endpoint is `ctl serve`. Give a node's --endpoint, or --config.",
     )
   }
+  if (isNodeTopic(topic) && inTopic(specs).length === 0)
+    throw new CtlError('not_on_node', `This node's version of MongooseIM has no ${topic} commands.`)
   if (!spec)
     throw unknownCommand(
       [...new Set([...config.commandIDs, ...specs.map((each) => each.name.replace('.', ':'))])],
@@ -118,7 +141,7 @@ export async function runOnNode(config: Config, leading: string[], words: string
   const own = config.commandIDs
     .filter((id) => kebabCase(id).startsWith(`${kebabCase(topic)}:`))
     .map((id) => id.split(':')[1] ?? '')
-  const isForNode = nodeTopics.includes(topic)
+  const isForNode = isNodeTopic(topic)
   if (own.length > 0 && !isForNode && (isBareTopic || closestWord(name, own))) return false
 
   const globals = await readFlags(splitWords(globalWordsIn([...leading, ...words]), globalFlags), globalFlags)
