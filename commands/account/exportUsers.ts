@@ -1,8 +1,7 @@
 import { USERS_HEADER, usersLine } from '../../src/account/users-file'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
-import { writeFileOrStdout } from '../../src/cli/output/streams'
+import { writeExport } from '../../src/cli/write-export'
 import { stepsOf } from '../../src/support/cursor'
 import { counted } from '../../src/support/words'
 
@@ -19,21 +18,21 @@ export default defineCommand({
   },
   ownsStdout: ({ filename }) => filename === '-',
   async run({ flags: { filename, domain }, session }) {
-    const api = await session.api()
-    let exported = 0
-    await withProgress('Exporting', 'users', async (progress) => {
-      async function* lines() {
-        for await (const { users } of stepsOf((cursor) =>
-          api.call('account.storedUsers', { domain, cursor }),
-        )) {
-          if (users.some(({ password }) => password))
-            session.warn('Some passwords are stored in plaintext, and so are exported so.')
-          yield (exported === 0 ? USERS_HEADER : '') + users.map(usersLine).join('')
-          exported += users.length
-          progress.update(exported)
-        }
+    const api = await session.jobApi()
+    async function* batches() {
+      for await (const { users } of stepsOf((cursor) =>
+        api.call('account.storedUsers', { domain, cursor }),
+      )) {
+        if (users.some(({ password }) => password))
+          session.warn('Some passwords are stored in plaintext, and so are exported so.')
+        yield users.map(usersLine)
       }
-      await writeFileOrStdout(filename, lines())
+    }
+    const exported = await writeExport(session, {
+      filename,
+      unit: 'users',
+      head: USERS_HEADER,
+      batches: batches(),
     })
     const message = `Exported ${counted(exported, 'user')} to ${filename}`
     if (filename !== '-') await session.print.result('account.exportUsers', { exported, message })

@@ -12,12 +12,13 @@ export default defineCommand({
   examples: { 'Count them first.': 'ctl account hashPasswords --config mongooseim.toml --dryRun' },
   flags: { domain: textFlag({ helpValue: 'DOMAIN', summary: 'Only this domain.' }), ...confirmFlags },
   async run({ flags, session }) {
-    const api = await session.api()
+    const api = await session.jobApi()
     const { domain, dryRun = false } = flags
     const { hashed: total } = await api.call('account.hashPasswordsStep', { domain, dryRun: true })
     const result = { dryRun, hashed: dryRun ? total : 0, skipped: [] as string[] }
     if (!dryRun && total > 0) {
       await confirm(
+        session,
         flags,
         `This replaces ${counted(total, 'plaintext password')} with SCRAM hashes, and cannot be undone.`,
       )

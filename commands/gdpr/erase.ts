@@ -14,11 +14,11 @@ export default defineCommand({
     ...confirmFlags,
   },
   async run({ flags, session }) {
-    const api = await session.api()
+    const api = await session.jobApi()
     const { user, dryRun, yes } = flags
     if (!dryRun && !yes) {
       const { jid, removed } = await api.call('gdpr.erase', { user, dryRun: true })
-      await confirm(flags, `This erases ${jid} for good. Rows: ${describeRowCounts(removed)}.`)
+      await confirm(session, flags, `This erases ${jid} for good. Rows: ${describeRowCounts(removed)}.`)
     }
     const result = await api.call('gdpr.erase', { user, dryRun })
     const table = tabulate('table', result.removed)

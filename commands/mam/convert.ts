@@ -24,11 +24,11 @@ export default defineCommand({
   },
   async run({ flags, session }) {
     const { to, domain, kind, dryRun = false } = flags
-    const api = await session.api()
+    const api = await session.jobApi()
     const total = await countMessages(api, { domain, kind, notInFormat: to })
     let tally = new Tally()
     if (!dryRun && total > 0) {
-      await confirm(flags, `This rewrites ${counted(total, 'message')} as ${to}.`)
+      await confirm(session, flags, `This rewrites ${counted(total, 'message')} as ${to}.`)
       tally = await runSteps('Converting', total, (cursor) =>
         api.call('mam.convertStep', { to, domain, kind, cursor }),
       )

@@ -3,15 +3,18 @@ import { checkOneSelection, selectionFlags } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
 import { csvRecord } from '../../src/cli/output/printer'
-import { withProgress } from '../../src/cli/output/progress'
-import { writeFileOrStdout } from '../../src/cli/output/streams'
+import { writeExport } from '../../src/cli/write-export'
+import type { ExportStep } from '../../src/generated/types'
+import { withEndMarks } from '../../src/mam/end-marks'
 import { csvColumns, type ExportRecord } from '../../src/mam/export-format'
 import { stepsOf } from '../../src/support/cursor'
 import { counted } from '../../src/support/words'
 
-function toCsv(line: string): string {
-  const record: ExportRecord = JSON.parse(line)
-  return csvRecord(csvColumns.map((column) => record[column]))
+async function* csvBatches(steps: AsyncIterable<ExportStep>): AsyncGenerator<string[]> {
+  for await (const { lines } of steps) {
+    const records = lines.map((line): ExportRecord => JSON.parse(line))
+    yield records.map((record) => `${csvRecord(csvColumns.map((column) => record[column]))}\n`)
+  }
 }
 
 export default defineCommand({
@@ -40,19 +43,14 @@ export default defineCommand({
     checkOneSelection(flags, { required: false })
     const { filename } = flags
     const asCsv = (flags.format ?? (filename === '-' && session.globals.output)) === 'csv'
-    const api = await session.api()
-    let exported = 0
-    await withProgress('Exporting', 'messages', async (progress) => {
-      async function* content() {
-        let head = asCsv ? `${csvColumns.join()}\n` : ''
-        for await (const { lines } of stepsOf((cursor) => api.call('mam.exportStep', { ...flags, cursor }))) {
-          yield head + lines.map((line) => `${asCsv ? toCsv(line) : line}\n`).join('')
-          head = ''
-          exported += lines.length
-          if (filename !== '-' || !process.stdout.isTTY) progress.update(exported)
-        }
-      }
-      await writeFileOrStdout(filename, content())
+    const api = await session.jobApi()
+    const steps = stepsOf((cursor) => api.call('mam.exportStep', { ...flags, cursor }))
+    const exported = await writeExport(session, {
+      filename,
+      unit: 'messages',
+      ...(asCsv
+        ? { head: `${csvColumns.join()}\n`, batches: csvBatches(steps) }
+        : { batches: withEndMarks(steps) }),
     })
     const message = `Exported ${counted(exported, 'message')} to ${filename}`
     if (filename !== '-') await session.print.result('mam.export', { exported, message })

@@ -21,11 +21,13 @@ export default defineCommand({
   },
   async run({ flags: { filename, dryRun = false }, session }) {
     const { readExportBatches } = await import('../../src/mam/export-batches')
-    const api = await session.api()
+    const api = await session.jobApi()
     const tally = new Tally()
     await withProgress('Importing', 'MB', async (progress) => {
       const size = sizeOfFile(filename)
-      for await (const { lines, numbers, charactersRead } of readExportBatches(filename)) {
+      for await (const { lines, numbers, charactersRead } of readExportBatches(filename, (message) =>
+        session.warn(message),
+      )) {
         const step = await api.call('mam.importLines', { lines, dryRun })
         tally.add({
           ...step,

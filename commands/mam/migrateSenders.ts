@@ -22,7 +22,7 @@ export default defineCommand({
     const [shard = 0, shards = 0] = /^\d+\/\d+$/.test(flags.shard) ? flags.shard.split('/').map(Number) : []
     if (shard < 1 || shard > shards) throw new UsageError('--shard is I/N, where I is from 1 to N.')
     const { domain, dryRun = false } = flags
-    const api = await session.api()
+    const api = await session.jobApi()
     // The count is only for a person to see.
     const total =
       dryRun || !flags.yes || process.stderr.isTTY
@@ -31,6 +31,7 @@ export default defineCommand({
     let tally = new Tally()
     if (!dryRun) {
       await confirm(
+        session,
         flags,
         `${counted(total, 'groupchat message')} lack a sender. This fills sender_id, and adds that column and its index if they are missing.`,
       )

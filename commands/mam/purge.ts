@@ -50,12 +50,16 @@ export default defineCommand({
     checkOneSelection(flags, { required: true })
     const args = { ...flags, before: cutoffOf(flags) }
     const { before, dryRun = false } = args
-    const api = await session.api()
+    const api = await session.jobApi()
     const total = await countMessages(api, args)
     let deleted = dryRun ? total : 0
     if (!dryRun && total > 0) {
       const where = flags.user ?? flags.room ?? flags.domain ?? 'every archive'
-      await confirm(flags, `This deletes ${counted(total, 'message')} of ${where} from before ${before}.`)
+      await confirm(
+        session,
+        flags,
+        `This deletes ${counted(total, 'message')} of ${where} from before ${before}.`,
+      )
       await withProgress('Deleting', 'messages', async (progress) => {
         for await (const { messages } of stepsOf((cursor) =>
           api.call('mam.purgeStep', { ...args, cursor }),

@@ -50,7 +50,7 @@ export default defineCommand({
   examples: { 'Look before you choose a retention.': 'ctl mam stats --config mongooseim.toml' },
   flags: domainFlag,
   async run({ flags: { domain }, session }) {
-    const api = await session.api()
+    const api = await session.jobApi()
     let stats = mergeStats()
     await withProgress('Reading', 'messages', async (progress) => {
       for await (const part of stepsOf((cursor) => api.call('mam.statsStep', { domain, cursor }))) {

@@ -9,7 +9,7 @@ export default defineCommand({
   examples: { 'Check an archive against its config.': 'ctl mam verify --config mongooseim.toml' },
   flags: domainFlag,
   async run({ flags: { domain }, session }) {
-    const api = await session.api()
+    const api = await session.jobApi()
     const tally = await runSteps('Verifying', undefined, (cursor) =>
       api.call('mam.verifyStep', { domain, cursor }),
     )

@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core'
 import { CtlError, UsageError } from '../support/errors'
 import { tell } from './output/streams'
 import { ask, canPrompt } from './prompts'
+import type { Session } from './session'
 
 export const dryRunFlag = { dryRun: Flags.boolean({ summary: 'Say what would happen, and change nothing.' }) }
 
@@ -11,8 +12,9 @@ export const confirmFlags = {
   yes: Flags.boolean({ summary: 'Do not ask. Needed when there is no terminal.' }),
 }
 
-export async function confirm({ yes }: { yes?: boolean }, whatWillHappen: string): Promise<void> {
+export async function confirm(session: Session, { yes }: { yes?: boolean }, change: string): Promise<void> {
   if (yes) return
+  const whatWillHappen = `${change}\nIt works on ${await session.describeDatabase()}.`
   if (!canPrompt())
     throw new UsageError(`${whatWillHappen}\nGive --yes to go ahead, or --dryRun to look first.`)
   tell(whatWillHappen)

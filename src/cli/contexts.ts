@@ -13,6 +13,7 @@ export interface TargetFlags {
   auditLog?: string
   /** In milliseconds. */
   requestTimeout?: number
+  statementTimeout?: number
   caFile?: string
   certFile?: string
   keyFile?: string

@@ -80,6 +80,12 @@ export const deploymentFlags = {
     helpValue: 'SECONDS',
     summary: 'How long to wait for an endpoint or a node.',
   }),
+  statementTimeout: durationFlag({
+    helpGroup,
+    bareUnit: 's',
+    helpValue: 'SECONDS',
+    summary: 'How long to wait for one SQL statement. The default is 30 seconds.',
+  }),
   caFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'The CA to trust for HTTPS.' }),
   certFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'A client certificate for HTTPS.' }),
   keyFile: textFlag({ helpGroup, helpValue: 'FILE', summary: 'Its key, unless --certFile has that too.' }),

@@ -1,11 +1,13 @@
+import { setMaxListeners } from 'node:events'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import type { Transport } from '../api/client'
 import { Deployment, type DeploymentOptions } from '../deployment/deployment'
-import { ControlPlane } from '../plane/control-plane'
+import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
+import { AuditLog } from '../support/audit-log'
 import { messageOf } from '../support/errors'
-import { appendingTo, type LogWriter } from '../support/log'
+import { beforeTermination } from '../support/termination'
 import { describeBug } from './failures'
 
 function userName(): string {
@@ -17,15 +19,18 @@ function userName(): string {
   }
 }
 
-/** A log that was asked for must open, or nothing runs. The default one must not stop an operator's work. */
-function localAudit({ home, auditLog }: DeploymentOptions, warn: (message: string) => void): LogWriter {
-  if (auditLog) return appendingTo(auditLog)
-  let write: LogWriter | undefined
+/** A log that was asked for must be written, or nothing runs. The default one must not stop an operator's work. */
+function localAudit(
+  { home, auditLog }: DeploymentOptions,
+  warn: (message: string) => void,
+): ControlPlaneOptions['audit'] {
+  let log = auditLog ? AuditLog.inFile(auditLog) : undefined
   return async (entry) => {
     try {
-      write ??= appendingTo(join(home, 'audit.log'))
-      await write(entry)
+      log ??= AuditLog.inFile(join(home, 'audit.log'))
+      await log.write(entry)
     } catch (error) {
+      if (auditLog) throw error
       warn(`No audit line was written. ${messageOf(error)}`)
     }
   }
@@ -36,9 +41,19 @@ export async function openInProcess(
   options: DeploymentOptions,
   warn: (message: string) => void,
 ): Promise<{ transport: Transport; close(): Promise<void> }> {
-  const deployment = await Deployment.open(options)
+  const interruption = new AbortController()
+  setMaxListeners(0, interruption.signal)
+  const deployment = await Deployment.open({ ...options, signal: interruption.signal })
   const plane = new ControlPlane(deployment, { onException: describeBug, audit: localAudit(options, warn) })
   const caller = { role: 'local', name: userName() } as const
+  // A database server would go on with our statement. SQLite would not, and blocks a listener while it waits.
+  const hasServer = deployment.databaseNames.some((name) => !name.startsWith('sqlite:'))
+  const stopWatching = hasServer
+    ? beforeTermination(() => {
+        interruption.abort()
+        return deployment.close()
+      })
+    : undefined
   return {
     async transport(body) {
       // SQLite never waits, so a long job would otherwise not hear Ctrl-C.
@@ -49,6 +64,6 @@ export async function openInProcess(
       })
       return JSON.stringify(response)
     },
-    close: () => deployment.close(),
+    close: () => deployment.close().finally(stopWatching),
   }
 }

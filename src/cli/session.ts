@@ -35,6 +35,28 @@ export class Session {
     return this.client
   }
 
+  /** For work on stored data as a whole, where a forgotten target would pass for "there is nothing". */
+  async jobApi(): Promise<ApiClient> {
+    if (this.isOnDefaultDatabase) {
+      this.warn(
+        `No target was given, so this works on ctl's own database, ${await this.describeDatabase()}. For a deployment, give --config, --database or --endpoint.`,
+      )
+    }
+    return this.api()
+  }
+
+  get isOnDefaultDatabase(): boolean {
+    const { target } = this
+    return 'deployment' in target && !target.deployment.configPath && !target.deployment.databaseUrl
+  }
+
+  async describeDatabase(): Promise<string> {
+    const names = (await (await this.api()).call('databases', {})).join(' and ')
+    const { target } = this
+    if ('deployment' in target) return names || 'the nodes'
+    return `${names || 'the database'} behind ${target.endpoint.url.origin}`
+  }
+
   /** Whether the target is a MongooseIM node, which lacks the control plane's own commands. */
   async targetIsNode(): Promise<boolean> {
     if (!('endpoint' in this.target)) return false

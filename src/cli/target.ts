@@ -12,8 +12,14 @@ export type Target = { endpoint: Endpoint } | { deployment: DeploymentOptions }
 
 const REQUEST_TIMEOUT_MS = 60_000
 
+/** An empty variable is usually one whose value went missing, and must not select a default. */
+function variable(name: string, environment = process.env): string | undefined {
+  if (environment[name] === '') throw new UsageError(`${name} is empty. Give it a value, or unset it.`)
+  return environment[name]
+}
+
 export function homeDirectory(dataDirectory: string): string {
-  return resolve(process.env.CTL_HOME || dataDirectory)
+  return resolve(variable('CTL_HOME') ?? dataDirectory)
 }
 
 function tlsOf({ caFile, certFile, keyFile }: TargetFlags): TlsSettings | undefined {
@@ -29,11 +35,12 @@ export function deploymentOptions(
 ): DeploymentOptions {
   return {
     home,
-    configPath: flags.config ?? (environment.CTL_CONFIG || undefined),
-    databaseUrl: flags.database ?? (environment.CTL_DATABASE || undefined),
-    auditLog: flags.auditLog ?? (process.env.CTL_AUDIT_LOG || undefined),
+    configPath: flags.config ?? variable('CTL_CONFIG', environment),
+    databaseUrl: flags.database ?? variable('CTL_DATABASE', environment),
+    auditLog: flags.auditLog ?? variable('CTL_AUDIT_LOG'),
     nodeUrls: new Map(flags.nodeUrl?.map(parseNodeUrl)),
     timeoutMs: flags.requestTimeout || undefined,
+    statementTimeoutMs: flags.statementTimeout || undefined,
     tls: tlsOf(flags),
   }
 }
@@ -50,8 +57,13 @@ function parseNodeUrl(text: string): [string, URL] {
  * targets of equal rank are refused, because a guess could hit production.
  */
 export function chooseTarget(flags: TargetFlags & { context?: string }, home: string): Target {
-  const { CTL_ENDPOINT, CTL_CONFIG, CTL_DATABASE, CTL_CONTEXT } = process.env
   const byFlag = flags.endpoint ?? flags.config ?? flags.database
+  const [CTL_ENDPOINT, CTL_CONFIG, CTL_DATABASE, CTL_CONTEXT] = [
+    'ENDPOINT',
+    'CONFIG',
+    'DATABASE',
+    'CONTEXT',
+  ].map((name) => (byFlag || flags.context ? undefined : variable(`CTL_${name}`)))
   const byEnvironment = CTL_ENDPOINT || CTL_CONFIG || CTL_DATABASE
   if (flags.context && byFlag)
     throw new UsageError('--context cannot be combined with --endpoint, --config or --database.')
@@ -65,9 +77,7 @@ export function chooseTarget(flags: TargetFlags & { context?: string }, home: st
     )
   }
   const context =
-    flags.context || !(byFlag || byEnvironment)
-      ? findContext(home, flags.context ?? (CTL_CONTEXT || undefined))
-      : undefined
+    flags.context || !(byFlag || byEnvironment) ? findContext(home, flags.context ?? CTL_CONTEXT) : undefined
   if (!context)
     return targetOf(
       { ...flags, endpoint: byFlag || flags.nodeUrl ? flags.endpoint : CTL_ENDPOINT },

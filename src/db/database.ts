@@ -3,12 +3,15 @@ import { codeOf } from '../support/errors'
 import { type DatabaseAddress, type DatabaseKind, describeAddress } from './address'
 import { createDriver } from './driver'
 import type { CatalogRow, Condition, Engine } from './engine'
+import { type Patience, STATEMENT_TIMEOUT_MS } from './patience'
 import type { Tables } from './tables'
 
 /** Table name to column name to column. */
 export type Catalog = Map<string, Map<string, CatalogRow>>
 
 const TRANSACTION_ATTEMPTS = 4
+/** A scan may take this many times the statement timeout. */
+const SCAN_TIMEOUTS = 120
 
 /** Each driver is loaded only when it is used. Nothing connects before the first query. */
 async function engineFor(address: DatabaseAddress): Promise<Engine> {
@@ -17,28 +20,53 @@ async function engineFor(address: DatabaseAddress): Promise<Engine> {
   return (await import('./postgres')).postgresEngine(address)
 }
 
+function queriesOn(address: DatabaseAddress, engine: Engine, patience: Patience): Kysely<Tables> {
+  return new Kysely<Tables>({
+    dialect: {
+      createAdapter: () => engine.adapter,
+      createDriver: () => createDriver(engine, describeAddress(address), patience),
+      createQueryCompiler: engine.createCompiler,
+      createIntrospector: () => {
+        throw new Error('Use Database.catalog().')
+      },
+    },
+  })
+}
+
 /** A pool of connections, or one transaction on it. */
 export class Database {
   private constructor(
     readonly address: DatabaseAddress,
     readonly engine: Engine,
     readonly query: Kysely<Tables>,
-    private readonly shared: { charsets?: Catalog },
+    private readonly shared: { charsets?: Catalog; opened?: Database },
+    private readonly patience: Patience,
   ) {}
 
-  static async open(address: DatabaseAddress): Promise<Database> {
+  static async open(address: DatabaseAddress, limits: Partial<Patience> = {}): Promise<Database> {
     const engine = await engineFor(address)
-    const query = new Kysely<Tables>({
-      dialect: {
-        createAdapter: () => engine.adapter,
-        createDriver: () => createDriver(engine, describeAddress(address)),
-        createQueryCompiler: engine.createCompiler,
-        createIntrospector: () => {
-          throw new Error('Use Database.catalog().')
-        },
-      },
-    })
-    return new Database(address, engine, query, {})
+    const patience = { signal: limits.signal, timeoutMs: limits.timeoutMs ?? STATEMENT_TIMEOUT_MS }
+    const database = new Database(address, engine, queriesOn(address, engine, patience), {}, patience)
+    database.shared.opened = database
+    return database
+  }
+
+  /** The same pool, as it was opened: no one caller's leaving stops its statements. */
+  get pool(): Database {
+    return this.shared.opened ?? this
+  }
+
+  /** The same pool, with other limits on waiting. */
+  withPatience(limits: Partial<Patience>): Database {
+    const patience = { ...this.patience, ...limits }
+    const { address, engine, shared } = this
+    return new Database(address, engine, queriesOn(address, engine, patience), shared, patience)
+  }
+
+  /** For a statement that reads much of a table. A lock still shows within the usual time, on a first row. */
+  async forScanOf(table: string): Promise<Database> {
+    await this.rows(sql`SELECT 1 FROM ${sql.id(table)} LIMIT 1`)
+    return this.withPatience({ timeoutMs: this.patience.timeoutMs * SCAN_TIMEOUTS })
   }
 
   get kind(): DatabaseKind {
@@ -50,7 +78,7 @@ export class Database {
   }
 
   close(): Promise<void> {
-    return this.query.destroy()
+    return this.engine.close()
   }
 
   async rows<Row>(statement: RawBuilder<Row>): Promise<Row[]> {
@@ -79,7 +107,8 @@ export class Database {
     work: (transaction: Database) => Promise<Result>,
     lock?: string,
   ): Promise<Result> {
-    const run = (query: Kysely<Tables>) => work(new Database(this.address, this.engine, query, this.shared))
+    const run = (query: Kysely<Tables>) =>
+      work(new Database(this.address, this.engine, query, this.shared, this.patience))
     for (let attempt = 1; ; attempt++) {
       try {
         return await (lock

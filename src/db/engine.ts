@@ -5,6 +5,8 @@ export type Condition = RawBuilder<SqlBool>
 
 export interface Connection {
   query(text: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
+  /** Stops the statement that is running. Absent for SQLite, whose statements block the process. */
+  cancel?(): Promise<void>
   /** A broken connection is closed instead of being used again. */
   release(broken: boolean): void
 }
@@ -24,6 +26,8 @@ export interface Engine {
   connect(): Promise<Connection>
   close(): Promise<void>
   classify(error: unknown): FailureKind | undefined
+  /** Certain only once a statement has run, since a postgres:// URL does not say. */
+  isCockroach?(): boolean
   adapter: DialectAdapter
   createCompiler(): QueryCompiler
   begin: string
@@ -38,6 +42,8 @@ export interface Engine {
   nowInSeconds: RawBuilder<number>
   /** The column's text as its UTF-8 bytes compare, whatever its collation. */
   asBytes(column: string): RawBuilder<unknown>
+  /** Whether a column of bytes has these among them. */
+  contains(column: string, bytes: Buffer): Condition
   /** Deletes up to `limit` of the rows that match. With `key`, it finds them by that index. */
   deleteSome(table: string, where: Condition, limit: number, key?: string[]): RawBuilder<unknown>
   /** Those of these keys that are in the table, for a planner that would scan it when given a list. */
@@ -48,3 +54,4 @@ export interface Engine {
 
 export const CONNECT_TIMEOUT_MS = 5000
 export const POOL_SIZE = 10
+export const CANCEL_TIMEOUT_MS = 1000

@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto'
 import { connect, type Socket } from 'node:net'
 import { MysqlAdapter, MysqlQueryCompiler, sql } from 'kysely'
-import { createPool, type PoolConnection, type SslOptions } from 'mysql2/promise'
+import {
+  type ConnectionOptions,
+  createConnection,
+  createPool,
+  type PoolConnection,
+  type SslOptions,
+} from 'mysql2/promise'
 import { CtlError, codeOf } from '../support/errors'
 import type { ServerAddress } from './address'
-import { CONNECT_TIMEOUT_MS, type Engine, type FailureKind, POOL_SIZE } from './engine'
-import { poolWithTls } from './optional-tls'
+import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, type FailureKind, POOL_SIZE } from './engine'
+import { serverPool } from './server-pool'
 
 const failures: Record<string, FailureKind> = {
   ER_ACCESS_DENIED_ERROR: 'login',
@@ -42,25 +48,34 @@ function openSocket({ host, port, tls }: ServerAddress): Socket {
   return Object.assign(socket, { _host: tls?.serverName ?? host })
 }
 
+/** On a connection of its own, since the pool may be full of statements that wait. */
+async function kill(options: ConnectionOptions, threadId: number): Promise<void> {
+  const connection = await createConnection({ ...options, connectTimeout: CANCEL_TIMEOUT_MS })
+  await connection
+    .query({ sql: `KILL ${threadId}`, timeout: CANCEL_TIMEOUT_MS })
+    .finally(() => connection.destroy())
+}
+
 export function mysqlEngine(address: ServerAddress): Engine {
-  const pool = poolWithTls<PoolConnection>(address, (tls) => {
-    const connections = createPool({
+  let options: ConnectionOptions
+  const pool = serverPool<PoolConnection>(address, (tls, keep) => {
+    options = {
       // The driver checks the certificate against `host`, which need not be where we connect.
       host: address.tls?.serverName ?? address.host,
-      stream: () => openSocket(address),
+      stream: () => keep(openSocket(address)),
       database: address.database,
       user: address.username,
       password: address.password,
       ssl: tls && ({ ...tls, verifyIdentity: address.tls?.verify === 'full' } as SslOptions),
       charset: 'UTF8MB4_GENERAL_CI',
-      connectionLimit: POOL_SIZE,
       connectTimeout: CONNECT_TIMEOUT_MS,
       supportBigNumbers: true,
       dateStrings: true,
       jsonStrings: true,
       trace: false,
       flags: ['-LOCAL_FILES'],
-    })
+    }
+    const connections = createPool({ ...options, connectionLimit: POOL_SIZE })
     return { connect: () => connections.getConnection(), end: () => connections.end() }
   })
   const prepared = new WeakSet<object>()
@@ -83,6 +98,7 @@ export function mysqlEngine(address: ServerAddress): Engine {
           if (Array.isArray(result)) return { rows: result }
           return { rows: [], numAffectedRows: BigInt(result.affectedRows) }
         },
+        cancel: () => kill(options, client.threadId),
         release: (broken) => (broken ? client.destroy() : client.release()),
       }
     },
@@ -113,6 +129,7 @@ export function mysqlEngine(address: ServerAddress): Engine {
     version: sql`CONCAT(IF(VERSION() LIKE '%MariaDB%', 'MariaDB ', 'MySQL '), SUBSTRING_INDEX(VERSION(), '-', 1))`,
     nowInSeconds: sql`UNIX_TIMESTAMP()`,
     asBytes: (column) => sql`CAST(CONVERT(${sql.ref(column)} USING utf8mb4) AS BINARY)`,
+    contains: (column, bytes) => sql`position(${bytes} IN ${sql.ref(column)}) > 0`,
     deleteSome: (table, where, limit) => sql`DELETE FROM ${sql.id(table)} WHERE ${where} LIMIT ${limit}`,
     after: ([major, minor], [first, second]) =>
       sql`(${sql.ref(major)} > ${first} OR (${sql.ref(major)} = ${first} AND ${sql.ref(minor)} > ${second}))`,

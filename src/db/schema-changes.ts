@@ -3,10 +3,15 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Database } from './database'
 
+/** A change to a large table takes as long as it takes. */
+async function forRewriteOf(database: Database, table: string): Promise<Database> {
+  return (await database.forScanOf(table)).withPatience({ timeoutMs: Number.POSITIVE_INFINITY })
+}
+
 export async function addIdColumn(database: Database, table: string, column: string): Promise<void> {
   const isThere = async (connection: Database) => (await connection.catalog()).get(table)?.has(column)
   if (await isThere(database)) return
-  await database.transaction(async (transaction) => {
+  await (await forRewriteOf(database, table)).transaction(async (transaction) => {
     if (await isThere(transaction)) return
     // While ALTER waits for a long query, every other query on the table waits behind it.
     if (database.kind === 'postgres') await transaction.change(sql`SET LOCAL lock_timeout = '5s'`)
@@ -15,12 +20,8 @@ export async function addIdColumn(database: Database, table: string, column: str
   }, `the columns of ${table}`)
 }
 
-export async function addIndex(
-  database: Database,
-  table: string,
-  name: string,
-  column: string,
-): Promise<void> {
+export async function addIndex(pool: Database, table: string, name: string, column: string): Promise<void> {
+  const database = await forRewriteOf(pool, table)
   const definition = sql`${sql.id(name)} ON ${sql.id(table)} (${sql.id(column)})`
   const { address } = database
   if (address.kind === 'mysql') {
@@ -30,7 +31,7 @@ export async function addIndex(
       if (Number(await transaction.value(existing)) === 0)
         await transaction.change(sql`CREATE INDEX ${definition}`)
     }, `the indexes of ${table}`)
-  } else if (address.kind === 'sqlite' || address.cockroach) {
+  } else if (address.kind === 'sqlite' || database.engine.isCockroach?.()) {
     await database.change(sql`CREATE INDEX IF NOT EXISTS ${definition}`)
   } else {
     await database.query.connection().execute(async (session) => {

@@ -88,6 +88,7 @@ export function sqliteEngine(address: FileAddress): Engine {
     version: sql`'SQLite ' || sqlite_version()`,
     nowInSeconds: sql`unixepoch()`,
     asBytes: (column) => sql`${sql.ref(column)}`,
+    contains: (column, bytes) => sql`instr(${sql.ref(column)}, ${bytes}) > 0`,
     deleteSome: (table, where, limit) =>
       sql`DELETE FROM ${sql.id(table)} WHERE rowid IN (SELECT rowid FROM ${sql.id(table)} WHERE ${where} LIMIT ${limit})`,
     after: ([major, minor], [first, second]) =>

@@ -21,6 +21,9 @@ export interface DeploymentOptions {
   tls?: TlsSettings
   /** For a node's admin API, when the config has no login. */
   nodeCredentials?: Credentials
+  statementTimeoutMs?: number
+  /** Cancels every statement. */
+  signal?: AbortSignal
 }
 
 const keyOf = rememberLast((address: DatabaseAddress) => JSON.stringify(address))
@@ -39,6 +42,8 @@ export class Deployment {
     readonly config: Config | undefined,
     /** With this, `config` is undefined although there is a file, and no database may be assumed. */
     readonly configFailure?: CtlError,
+    /** The deployment whose pools this one borrows. */
+    private readonly lender?: Deployment,
   ) {
     this.home = options.home
     this.nodeUrls = options.nodeUrls
@@ -53,6 +58,16 @@ export class Deployment {
       if (!options.tolerateBadConfig || !(error instanceof CtlError)) throw error
       return new Deployment(options, undefined, error)
     }
+  }
+
+  /** The same deployment for one caller: its statements are cancelled when `signal` says that they have left. */
+  until(signal: AbortSignal): Deployment {
+    return new Deployment({ ...this.options, signal }, this.config, this.configFailure, this)
+  }
+
+  /** Whether the data is in ctl's own SQLite file, because the user named no target. */
+  get isEmbedded(): boolean {
+    return !this.options.configPath && !this.databaseOverride
   }
 
   /** Where a host type keeps its data. Without one: where domains and cluster discovery are kept. */
@@ -83,14 +98,24 @@ export class Deployment {
     return !config || this.databaseOverride !== undefined || typeof pool === 'object'
   }
 
-  /** Every distinct database. Host types may each have a pool of their own. */
+  /** Every distinct database, without credentials. Host types may each have a pool of their own. */
+  get databaseNames(): string[] {
+    return [...this.allAddresses().keys()]
+  }
+
   async allDatabases(): Promise<Database[]> {
-    const hostTypes = [undefined, ...(this.config?.settings.keys() ?? [])].filter((each) =>
-      this.hasDatabase(each),
-    )
-    const addresses = (hostTypes.length > 0 ? hostTypes : [undefined]).map((each) => this.addressOf(each))
-    const distinct = new Map(addresses.map((address) => [describeAddress(address), address]))
-    return Promise.all([...distinct.values()].map((address) => this.databaseAt(address)))
+    const addresses = [...this.allAddresses().values()]
+    // With none, this throws the reason.
+    if (addresses.length === 0) this.addressOf()
+    return Promise.all(addresses.map((address) => this.databaseAt(address)))
+  }
+
+  private allAddresses(): Map<string, DatabaseAddress> {
+    if (this.configFailure && !this.databaseOverride) return new Map()
+    const addresses = [undefined, ...(this.config?.settings.keys() ?? [])]
+      .filter((hostType) => this.hasDatabase(hostType))
+      .map((hostType) => this.addressOf(hostType))
+    return new Map(addresses.map((address) => [describeAddress(address), address]))
   }
 
   /** For work on every domain at once, which has no way to span pools. */
@@ -109,7 +134,11 @@ export class Deployment {
 
   private databaseAt(address: DatabaseAddress): Promise<Database> {
     const key = keyOf(address)
-    const database = this.databases.get(key) ?? Database.open(address)
+    const { signal, statementTimeoutMs: timeoutMs } = this.options
+    const database =
+      this.databases.get(key) ??
+      this.lender?.databaseAt(address).then((pool) => pool.withPatience({ signal })) ??
+      Database.open(address, { signal, timeoutMs })
     this.databases.set(key, database)
     return database
   }

@@ -4,6 +4,7 @@ import type * as Types from './types'
 export interface Operations {
   'checkAuth': { args: {  }; result: Types.AdminAuthInfo }
   'status': { args: {  }; result: Types.ControlPlaneStatus }
+  'databases': { args: {  }; result: Array<Types.Scalars['String']['output']> }
   'account.checkUser': { args: { user: Types.Scalars['JID']['input'] }; result: Types.CheckUserPayload }
   'account.checkPassword': { args: { user: Types.Scalars['JID']['input']; password: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
@@ -70,6 +71,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Show what ctl is pointed at, and whether it answers.",
     "args": {},
     "selection": "{ version config database databaseVersion hosts hostTypes }"
+  },
+  "databases": {
+    "name": "databases",
+    "kind": "query",
+    "description": "The databases that commands work on, without credentials. A domain admin is told none.",
+    "args": {},
+    "selection": ""
   },
   "account.checkUser": {
     "name": "account.checkUser",

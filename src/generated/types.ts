@@ -689,6 +689,7 @@ export type ProtectionType =
 export type AdminQuery = {
   checkAuth: Maybe<AdminAuthInfo>;
   status: Maybe<ControlPlaneStatus>;
+  databases: Array<Scalars['String']['output']>;
   account: Maybe<AccountAdminQuery>;
   cets: Maybe<CETSAdminQuery>;
   access: Maybe<AccessAdminQuery>;

@@ -1,6 +1,7 @@
 import { CtlError } from '../support/errors'
 import { readChunks } from '../support/input-file'
 import { readLines } from '../support/text-lines'
+import { EndMarkReader } from './end-marks'
 
 export interface ExportBatch {
   lines: string[]
@@ -14,7 +15,12 @@ const MAX_LINE_LENGTH = 128 * 2 ** 20
 const LINES_PER_BATCH = 1000
 const CHARACTERS_PER_BATCH = 2 * 2 ** 20
 
-export async function* readExportBatches(path: string): AsyncGenerator<ExportBatch> {
+export async function* readExportBatches(
+  path: string,
+  warn: (message: string) => void,
+): AsyncGenerator<ExportBatch> {
+  const name = path === '-' ? 'The input' : path
+  const marks = new EndMarkReader(name, warn)
   let batch: ExportBatch = { lines: [], numbers: [], charactersRead: 0 }
   let batchStart = 0
   let number = 0
@@ -28,6 +34,7 @@ export async function* readExportBatches(path: string): AsyncGenerator<ExportBat
       }
       batch.charactersRead += line.length
       if (!line.trim()) continue
+      marks.read(line, number)
       batch.lines.push(line)
       batch.numbers.push(number)
       if (batch.lines.length < LINES_PER_BATCH && batch.charactersRead - batchStart < CHARACTERS_PER_BATCH)
@@ -38,4 +45,6 @@ export async function* readExportBatches(path: string): AsyncGenerator<ExportBat
     }
   }
   if (batch.lines.length > 0) yield batch
+  marks.end()
+  if (number === 0) warn(`${name} is empty.`)
 }

@@ -1,5 +1,7 @@
 import type { Call } from '../deployment/call'
+import type { Deployment } from '../deployment/deployment'
 import type { LogEntry } from '../support/log'
+import { rememberLast } from '../support/remember'
 
 /** Only these arguments are logged. Any other may be a secret, or text from a message. */
 const targetArguments = [
@@ -11,16 +13,27 @@ const targetArguments = [
   'domain',
   'hostType',
   'all',
+  'orphans',
   'before',
   'to',
   'kind',
   'dryRun',
 ]
 
+const levels = {
+  command_started: 'info',
+  command_succeeded: 'notice',
+  command_failed: 'warning',
+  request_refused: 'warning',
+} as const
+
+// Every line has it, and it never changes.
+const databaseOf = rememberLast((deployment: Deployment) => deployment.databaseNames.join(' ') || null)
+
 export interface AuditEvent {
-  what: 'command_succeeded' | 'command_failed' | 'request_refused'
-  /** `ok`, or the error's code. */
-  outcome: string
+  what: keyof typeof levels
+  /** `ok`, or the error's code. A command that has only started has none. */
+  outcome?: string
   operation?: string
   args?: Record<string, unknown>
   result?: unknown
@@ -28,7 +41,7 @@ export interface AuditEvent {
 }
 
 export function auditEntry(
-  { caller, server }: Pick<Call, 'caller' | 'server'>,
+  { caller, server, deployment }: Omit<Call, 'warn'>,
   { what, args = {}, result, ...fields }: AuditEvent,
 ): LogEntry {
   const target: Record<string, unknown> = {}
@@ -39,13 +52,14 @@ export function auditEntry(
   if (fields.operation === 'account.registerUser') target.user = Reflect.get(Object(result), 'jid')
   const jid = target.user ?? target.caller ?? target.room
   return {
-    level: what === 'command_succeeded' ? 'notice' : 'warning',
+    level: levels[what],
     what,
     audit: true,
     user: caller.name,
     role: caller.role,
     ip: server?.ip,
     server: target.domain ?? (typeof jid === 'string' ? /@([^/]*)/.exec(jid)?.[1] : undefined),
+    database: databaseOf(deployment),
     target,
     ...fields,
   }

@@ -2,10 +2,12 @@ import { type ExecutionResult, execute, type GraphQLSchema } from 'graphql'
 import type { ApiResponse, ResponseError } from '../api/response'
 import type { Call, Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import { CtlError } from '../support/errors'
-import type { LogWriter } from '../support/log'
-import { auditEntry } from './audit'
+import { CtlError, messageOf } from '../support/errors'
+import type { LogEntry } from '../support/log'
+import { AnswerSize } from './answer-size'
+import { type AuditEvent, auditEntry } from './audit'
 import { authorize } from './authorize'
+import { anonymousLimits, shapeLimits } from './limits'
 import { type Prepared, prepare } from './prepare'
 import { RequestRefused } from './request-errors'
 import { createSchema, type ExecutionContext, type Interceptor } from './schema'
@@ -35,7 +37,8 @@ export interface CommandOutcome {
 export interface ControlPlaneOptions {
   /** Hears of each bug, and gives the message that the caller gets in its place. */
   onException(error: unknown): string
-  audit: LogWriter
+  /** Settles when the line is written. */
+  audit(entry: LogEntry): Promise<void>
   observe?(command: CommandOutcome): void
   /** A faster way to run a document that keeps coming. */
   compile?(schema: GraphQLSchema, prepared: Prepared): Executor | undefined
@@ -49,6 +52,13 @@ interface CachedRequest extends Prepared {
 const CACHED_DOCUMENTS = 200
 const MAX_CACHED_LENGTH = 5000
 const USES_BEFORE_COMPILING = 3
+
+function refuseUnaudited(error: unknown): never {
+  throw new CtlError(
+    'audit_unwritable',
+    `${messageOf(error)} Nothing is changed or given out until it can be written.`,
+  )
+}
 
 /** Runs GraphQL requests on a deployment, alike for the in-process CLI and for `ctl serve`. */
 export class ControlPlane {
@@ -64,6 +74,7 @@ export class ControlPlane {
   async answer(
     request: ApiRequest,
     { caller, server }: Pick<Call, 'caller' | 'server'>,
+    queryDeployment?: Deployment,
   ): Promise<ApiResponse> {
     const { schema } = this
     const { variables: variableValues = {}, operationName } = request
@@ -75,14 +86,18 @@ export class ControlPlane {
       warn: (message) => warnings.add(message),
     }
 
-    const prepared = this.prepared(request)
+    const prepared = this.prepared(request, caller.role === 'anonymous')
     const { document, operation, commands, variables } = prepared
     if (request.readOnly && operation.operation === 'mutation')
       throw RequestRefused.because(405, 'unsupported_operation', 'Send a mutation by POST.')
     await authorize(commands, readVariables(variables, variableValues), call)
 
     const executor = this.executorFor(prepared, caller)
-    const contextValue: ExecutionContext = { call }
+    const contextValue: ExecutionContext = {
+      call,
+      queryDeployment,
+      answerSize: commands.length > 1 ? new AnswerSize() : undefined,
+    }
     const { data, errors } = await (executor?.(contextValue, variableValues) ??
       execute({ schema, document, operationName, variableValues, contextValue }))
     const explained = errors?.map((error) => ({
@@ -96,11 +111,14 @@ export class ControlPlane {
     }
   }
 
-  private prepared({ query, operationName }: ApiRequest): CachedRequest {
-    const key = `${operationName ?? ''}\0${query}`
+  private prepared({ query, operationName }: ApiRequest, isAnonymous: boolean): CachedRequest {
+    const key = `${isAnonymous}\0${operationName ?? ''}\0${query}`
     let cached = this.cache.get(key)
     if (!cached) {
-      cached = { ...prepare(this.schema, query, operationName), uses: 0 }
+      cached = {
+        ...prepare(this.schema, query, operationName, isAnonymous ? anonymousLimits : shapeLimits),
+        uses: 0,
+      }
       if (this.cache.size >= CACHED_DOCUMENTS) this.cache.clear()
       if (key.length <= MAX_CACHED_LENGTH) this.cache.set(key, cached)
     }
@@ -114,12 +132,16 @@ export class ControlPlane {
     return cached.executor
   }
 
-  private async intercept(
-    ...[{ name, isAudited }, args, call, proceed]: Parameters<Interceptor>
-  ): Promise<unknown> {
+  private async intercept(...[command, args, call, proceed]: Parameters<Interceptor>): Promise<unknown> {
+    const { name, isQuery, isAudited } = command
+    const audit = (event: AuditEvent) =>
+      this.options.audit(auditEntry(call, { ...event, operation: name, args }))
+    // Ahead of the change, since a line that cannot be written afterwards would not take it back.
+    const isChange = !isQuery && !args.dryRun && name !== 'httpUpload.getUrl'
     const startedAt = performance.now()
     let [outcome, result]: [string, unknown] = ['ok', undefined]
     try {
+      if (isChange) await audit({ what: 'command_started' }).catch(refuseUnaudited)
       result = await proceed()
       return result
     } catch (error) {
@@ -128,19 +150,15 @@ export class ControlPlane {
     } finally {
       const milliseconds = performance.now() - startedAt
       this.options.observe?.({ name, outcome, seconds: milliseconds / 1000, result })
-      const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
-      // The line is written before the caller gets an answer.
-      if (isAudited)
-        await this.options.audit(
-          auditEntry(call, {
-            what,
-            operation: name,
-            outcome,
-            args,
-            result,
-            duration: Math.round(milliseconds),
-          }),
+      if (isAudited && outcome !== 'audit_unwritable') {
+        const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
+        // The line is written before the caller gets an answer.
+        await audit({ what, outcome, result, duration: Math.round(milliseconds) }).catch((error) =>
+          isChange
+            ? call.warn(`The log has the start of this change, but not its outcome. ${messageOf(error)}`)
+            : refuseUnaudited(error),
         )
+      }
     }
   }
 

@@ -6,7 +6,7 @@ import {
   type OperationDefinitionNode,
   parse,
 } from 'graphql'
-import { checkCost, checkShape, Limits, overLimit } from './limits'
+import { checkCost, checkShape, Limits, overLimit, type ShapeLimits } from './limits'
 import { checkDocument, RequestRefused, syntaxError } from './request-errors'
 import { type RequestedCommand, requestedCommands } from './requested-commands'
 import { type DeclaredVariable, declaredVariables } from './variables'
@@ -45,9 +45,14 @@ function chooseOperation(document: DocumentNode, operationName: string | undefin
     : RequestRefused.because(400, 'operation_not_found', 'The document has no operation of that name.')
 }
 
-export function prepare(schema: GraphQLSchema, query: string, operationName: string | undefined): Prepared {
+export function prepare(
+  schema: GraphQLSchema,
+  query: string,
+  operationName: string | undefined,
+  limits: ShapeLimits,
+): Prepared {
   const document = parseWithin(query)
-  checkShape(document)
+  checkShape(document, limits)
   checkDocument(schema, document)
   const operation = chooseOperation(document, operationName)
   const commands = requestedCommands(schema, document, operation)

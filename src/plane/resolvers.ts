@@ -33,6 +33,8 @@ const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: 
     authType: authTypes[caller.role],
     domain: caller.role === 'domainAdmin' ? caller.domain : null,
   }),
+  databases: (_args, { caller, deployment }) =>
+    caller.role === 'domainAdmin' ? [] : deployment.databaseNames,
   doctor: async (_args, call) => (await import('../doctor/doctor')).doctor(call),
   status: async (_args, { deployment }) => (await import('../database/status')).statusOf(deployment),
 }

@@ -7,21 +7,33 @@ import {
 } from 'graphql'
 import { isTopic, type OperationField, operationFields } from '../api/read-operations'
 import type { Call } from '../deployment/call'
+import type { Deployment } from '../deployment/deployment'
 import { sdl } from '../generated/sdl'
 import { messageOf } from '../support/errors'
+import type { AnswerSize } from './answer-size'
 import { protectionOf } from './protection'
 import { type AnyResolver, loadResolver } from './resolvers'
 import { scalarParsers } from './scalars'
 
 export interface ExecutionContext {
   call: Call
+  /** For queries, which are given up when the caller leaves. A change runs to its end. */
+  queryDeployment?: Deployment
+  /** Present when the request has several commands, which together must not fill the memory. */
+  answerSize?: AnswerSize
   /** Settles when the request's earlier mutations have. */
   previousMutation?: Promise<unknown>
 }
 
+export interface Command {
+  name: string
+  isQuery: boolean
+  isAudited: boolean
+}
+
 /** Wraps every command: the place for what is common to all of them. */
 export type Interceptor = (
-  command: { name: string; isAudited: boolean },
+  command: Command,
   args: Record<string, unknown>,
   call: Call,
   proceed: () => Promise<unknown>,
@@ -56,6 +68,7 @@ function attachResolver(schema: GraphQLSchema, operation: OperationField, interc
   let resolver: AnyResolver | undefined
   const command = {
     name: operation.name,
+    isQuery: operation.kind === 'query',
     isAudited: operation.kind === 'mutation' || Boolean(protectionOf(schema, operation.field)?.personal),
   }
   operation.field.resolve = (_parent, given: Record<string, unknown>, untypedContext) => {
@@ -66,9 +79,13 @@ function attachResolver(schema: GraphQLSchema, operation: OperationField, interc
     const run = () =>
       intercept(command, args, context.call, async () => {
         resolver ??= await loadResolver(operation.name)
-        return resolver(args, context.call)
+        if (!command.isQuery) return resolver(args, context.call)
+        const { call, queryDeployment: deployment = call.deployment, answerSize } = context
+        const result = await resolver(args, { ...call, deployment })
+        answerSize?.add(result)
+        return result
       })
-    if (operation.kind === 'query') return run()
+    if (command.isQuery) return run()
     // GraphQL orders only the root fields of a mutation, and our commands sit one level below.
     context.previousMutation = context.previousMutation?.then(run, run) ?? run()
     return context.previousMutation

@@ -3,7 +3,8 @@ import type { Call, Caller } from '../deployment/call'
 import { FOR_NODE_HEADER } from '../nodes/admin-api'
 import { auditEntry } from '../plane/audit'
 import { RequestRefused } from '../plane/request-errors'
-import { WrongCredentials } from './authenticate'
+import { LoginRefused } from './authenticate'
+import { untilDeparture } from './departure'
 import { gather } from './gather'
 import { sendGraphiqlPage } from './graphiql'
 import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
@@ -52,11 +53,12 @@ export async function guarded(
       code: status,
       duration: Math.round(performance.now() - startedAt),
     }
-    const login = refusal instanceof WrongCredentials && { user: refusal.login }
+    const login = refusal instanceof LoginRefused && { user: refusal.login }
     site.metrics.refused(outcome)
-    await site.audit(
-      auditEntry({ caller, server }, { what: 'request_refused', outcome, ...attempt, ...details, ...login }),
-    )
+    const { deployment } = site.plane
+    const event = { what: 'request_refused', outcome, ...attempt, ...details, ...login } as const
+    // Nothing was done, so the refusal stands without its line.
+    await site.audit.write(auditEntry({ caller, server, deployment }, event)).catch(() => {})
     sendJson(
       response,
       status,
@@ -64,6 +66,7 @@ export async function guarded(
       {
         ...(status === 401 &&
           wantsPage(request) && { 'www-authenticate': 'Basic realm="ctl", charset="UTF-8"' }),
+        ...(status === 429 && { 'retry-after': '2' }),
         ...(status === 405 && { allow: 'GET, POST' }),
       },
     )
@@ -91,6 +94,14 @@ export async function serveApi(
       throw RequestRefused.because(406, 'not_acceptable', 'Answers are application/json.')
     }
     const maxBytes = role === 'anonymous' || role === 'monitor' ? MAX_ANONYMOUS_BODY_BYTES : MAX_BODY_BYTES
-    sendJson(response, 200, await site.plane.answer(await readApiRequest(request, search, maxBytes), origin))
+    const apiRequest = await readApiRequest(request, search, maxBytes)
+    const { plane, anonymousWork } = site
+    const answer = async () =>
+      sendJson(
+        response,
+        200,
+        await plane.answer(apiRequest, origin, untilDeparture(plane.deployment, request, response)),
+      )
+    await (role === 'anonymous' ? anonymousWork.run(answer) : answer())
   })
 }

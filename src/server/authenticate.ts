@@ -1,25 +1,31 @@
 import { createHmac, randomBytes } from 'node:crypto'
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import { unlessTableIsMissing } from '../deployment/hosts'
+import { findHost, unlessTableIsMissing } from '../deployment/hosts'
 import { RequestRefused } from '../plane/request-errors'
 import { type Credentials, splitCredentials } from '../support/credentials'
 import { sameSecret } from '../support/secrets'
 import { tryParseJid } from '../xmpp/jid'
 import { verifyPassword } from '../xmpp/passwords'
+import { Lane } from './lane'
 import type { Logins } from './logins'
 import { Throttle } from './throttle'
 
-export class WrongCredentials extends RequestRefused {
+export class LoginRefused extends RequestRefused {
   /** Only a login that could exist is named: anything else may be a password in the wrong field. */
-  constructor(readonly login: string | undefined) {
-    super(401, [{ message: 'The provided credentials are wrong', extensions: { code: 'wrong_credentials' } }])
+  constructor(
+    readonly login: string | undefined,
+    code: string,
+    message: string,
+  ) {
+    super(401, [{ message, extensions: { code } }])
   }
 }
 
 export class Authenticator {
   private readonly throttle = new Throttle()
+  /** Guesses at many domains' logins together must not fill the thread pool. */
+  private readonly hashing = new Lane()
   private readonly key = randomBytes(32)
   /** For each domain, a fingerprint of the last right password together with the hash that it matched. */
   private readonly proven = new Map<string, string>()
@@ -35,15 +41,16 @@ export class Authenticator {
     if (!given) throw RequestRefused.because(401, 'request_error', 'The Authorization header is malformed.')
 
     const claimed = this.claimOf(given)
-    const key = `${ip} ${claimed?.name ?? ''}`
-    const delayMs = this.throttle.delayMs(key)
-    if (delayMs > 0) await sleep(delayMs)
-    if (claimed && (await this.isProven(claimed, given.password))) {
-      this.throttle.succeeded(key)
-      return claimed
-    }
-    this.throttle.failed(key)
-    throw new WrongCredentials(claimed?.name)
+    const isRight = async () => claimed !== undefined && this.isProven(claimed, given.password)
+    if (!(await this.throttle.check(`${ip} ${claimed?.name ?? ''}`, given.password, isRight)) || !claimed)
+      throw new LoginRefused(claimed?.name, 'wrong_credentials', 'The provided credentials are wrong')
+    if (claimed.role === 'domainAdmin' && !(await findHost(this.deployment, claimed.domain)))
+      throw new LoginRefused(
+        claimed.name,
+        'no_permissions',
+        `${claimed.domain} is disabled, and so is its admin.`,
+      )
+    return claimed
   }
 
   private claimOf({ username }: Credentials): Caller | undefined {
@@ -74,8 +81,8 @@ export class Authenticator {
       .update(`${row.pass_details}\0${password}`)
       .digest('hex')
     if (sameSecret(fingerprint, this.proven.get(domain) ?? '')) return true
-    if ((await verifyPassword(password, { password: '', pass_details: row.pass_details })) !== true)
-      return false
+    const stored = { password: '', pass_details: row.pass_details }
+    if ((await this.hashing.run(() => verifyPassword(password, stored))) !== true) return false
     this.proven.set(domain, fingerprint)
     return true
   }

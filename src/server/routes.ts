@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'kysely'
 import { API_PATH } from '../net/urls'
 import { RequestRefused } from '../plane/request-errors'
@@ -12,20 +11,21 @@ import { serveUpload } from './upload-route'
 
 const READY_TIMEOUT_MS = 2000
 
-async function readiness({ isDraining, plane: { deployment } }: Site): Promise<string> {
+async function readiness({ isDraining, audit, plane: { deployment } }: Site): Promise<string> {
   if (isDraining) return 'draining'
+  if (!(await audit.isWritable())) return 'audit_unwritable'
   if (!deployment.hasDatabase()) return 'ok'
   const asked = deployment
     .allDatabases()
-    .then((databases) => Promise.all(databases.map((database) => database.value(sql`1`))))
-  const answered = await Promise.race([
-    asked.then(
-      () => true,
-      () => false,
-    ),
-    sleep(READY_TIMEOUT_MS, false, { ref: false }),
-  ])
-  return answered ? 'ok' : 'database_unreachable'
+    .then((databases) =>
+      Promise.all(
+        databases.map((database) => database.withPatience({ timeoutMs: READY_TIMEOUT_MS }).value(sql`1`)),
+      ),
+    )
+  return asked.then(
+    () => 'ok',
+    () => 'database_unreachable',
+  )
 }
 
 function serveMetrics(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {

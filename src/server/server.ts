@@ -5,11 +5,13 @@ import { nodeNameFor } from '../cets/own-cluster'
 import type { Deployment } from '../deployment/deployment'
 import { API_PATH, parseHttpUrl } from '../net/urls'
 import { ControlPlane } from '../plane/control-plane'
+import { AuditLog } from '../support/audit-log'
 import { CtlError } from '../support/errors'
-import { appendingTo, log, logException, toStderr } from '../support/log'
+import { log, logException } from '../support/log'
 import { FileStore } from '../upload/file-store'
 import { Authenticator } from './authenticate'
 import { compile } from './compile'
+import { Lane } from './lane'
 import { drain, type ListenOptions, listen } from './listener'
 import { readLogins } from './logins'
 import { joinOwnCluster } from './membership'
@@ -57,14 +59,18 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   setFlagsFromString('--no-allocation-site-pretenuring')
   const logins = readLogins(deployment)
   const metrics = new Metrics()
-  const audit = deployment.options.auditLog ? appendingTo(deployment.options.auditLog) : toStderr
+  const audit = deployment.options.auditLog
+    ? AuditLog.inFile(deployment.options.auditLog)
+    : AuditLog.onStderr()
   const parts = {
     plane: new ControlPlane(deployment, {
       onException,
-      audit,
+      audit: (entry) => audit.write(entry),
       compile,
       observe: (command) => metrics.observe(command),
     }),
+    // Callers without a login get a fifth of the time at most.
+    anonymousWork: new Lane((workedMs) => 4 * workedMs),
     authenticator: new Authenticator(deployment, logins),
     store: deployment.config ? undefined : FileStore.in(deployment.home),
     publicUrl: options.publicUrl && parseHttpUrl('--publicUrl', options.publicUrl).href.replace(/\/$/, ''),

@@ -2,10 +2,11 @@ import type { IncomingMessage } from 'node:http'
 import type { Call } from '../deployment/call'
 import type { ServerIdentity } from '../deployment/local-servers'
 import type { ControlPlane } from '../plane/control-plane'
-import type { LogWriter } from '../support/log'
+import type { AuditLog } from '../support/audit-log'
 import { rememberLast } from '../support/remember'
 import type { FileStore } from '../upload/file-store'
 import type { Authenticator } from './authenticate'
+import type { Lane } from './lane'
 import type { Metrics } from './metrics'
 
 /** What the routes of a running server share. */
@@ -13,7 +14,8 @@ export interface Site {
   plane: ControlPlane
   authenticator: Authenticator
   metrics: Metrics
-  audit: LogWriter
+  audit: AuditLog
+  anonymousWork: Lane
   identity: ServerIdentity
   publicUrl?: string
   fileDirectory?: string

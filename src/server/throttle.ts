@@ -1,30 +1,50 @@
+import { Lane } from './lane'
+
 const FREE_FAILURES = 3
 const MAX_DELAY_MS = 2000
 const FORGET_AFTER_MS = 15 * 60_000
 const MAX_TRACKED = 10_000
 
+export function delayAfter(failures: number): number {
+  return failures < FREE_FAILURES ? 0 : Math.min(MAX_DELAY_MS, 125 * 2 ** (failures - FREE_FAILURES))
+}
+
+/** The attempts at one login from one address. */
+class Attempts {
+  private failures = 0
+  private failedAt = 0
+  private readonly lane = new Lane(() => delayAfter(this.failures))
+  private readonly underWay = new Map<string, Promise<boolean>>()
+
+  /** Requests with the same password are one guess, so a busy client does not queue behind itself. */
+  check(password: string, isRight: () => Promise<boolean>): Promise<boolean> {
+    const verdict =
+      this.underWay.get(password) ??
+      this.lane.run(async () => this.note(await isRight())).finally(() => this.underWay.delete(password))
+    this.underWay.set(password, verdict)
+    return verdict
+  }
+
+  private note(wasRight: boolean): boolean {
+    if (wasRight || Date.now() - this.failedAt > FORGET_AFTER_MS) this.failures = 0
+    if (!wasRight) [this.failures, this.failedAt] = [this.failures + 1, Date.now()]
+    return wasRight
+  }
+}
+
 /**
- * Slows down guessing, for each address and login. Every attempt waits, the right one too, or a quick
- * answer would give it away. None is refused, so nobody can lock the admin out.
+ * Slows down guessing, for each address and login: guesses are checked one at a time, with a pause after
+ * each wrong one. The right one waits too, or a quick answer would give it away.
  */
 export class Throttle {
-  private readonly failures = new Map<string, { count: number; at: number }>()
+  private readonly attempts = new Map<string, Attempts>()
 
-  delayMs(key: string): number {
-    const record = this.failures.get(key)
-    if (!record || record.count < FREE_FAILURES || Date.now() - record.at > FORGET_AFTER_MS) return 0
-    return Math.min(MAX_DELAY_MS, 125 * 2 ** (record.count - FREE_FAILURES))
-  }
-
-  failed(key: string): void {
-    const count = (this.failures.get(key)?.count ?? 0) + 1
+  check(key: string, password: string, isRight: () => Promise<boolean>): Promise<boolean> {
+    const attempts = this.attempts.get(key) ?? new Attempts()
     // Put last, so that the one to be dropped is the one that has been quiet longest.
-    this.failures.delete(key)
-    this.failures.set(key, { count, at: Date.now() })
-    if (this.failures.size > MAX_TRACKED) this.failures.delete(this.failures.keys().next().value as string)
-  }
-
-  succeeded(key: string): void {
-    this.failures.delete(key)
+    this.attempts.delete(key)
+    this.attempts.set(key, attempts)
+    if (this.attempts.size > MAX_TRACKED) this.attempts.delete(this.attempts.keys().next().value as string)
+    return attempts.check(password, isRight)
   }
 }

@@ -21,6 +21,7 @@ export class UsageError extends CtlError {
 }
 
 const unreachableCodes = new Set([
+  'database_timeout',
   'database_unreachable',
   'ldap_unreachable',
   'endpoint_unreachable',

@@ -6,9 +6,13 @@ import { belongsTo, findUser } from './user-store'
 
 type Key = { username: string; server: string }
 
-const lookUps = new WeakMap<Database, (jid: BareJid) => Promise<Key[]>>()
+type Question = BareJid & { database: Database }
 
-async function findKeys(database: Database, jids: BareJid[]): Promise<Key[]> {
+const lookUps = new WeakMap<Database, (question: Question) => Promise<Key[]>>()
+
+async function findKeys(pool: Database, jids: Question[]): Promise<Key[]> {
+  // A shared query must not end because one of its callers has left.
+  const database = jids.length === 1 ? (jids[0] as Question).database : pool
   const [domains, users] = [jids.map(({ domain }) => domain), jids.map(({ user }) => user)]
   const oneOf = (texts: string[]) => sql`IN (${sql.join([...new Set(texts)])})`
   // For one key the plain form is planned sooner, and uses the index.
@@ -23,7 +27,8 @@ async function findKeys(database: Database, jids: BareJid[]): Promise<Key[]> {
 export async function userExists(database: Database, jid: BareJid): Promise<boolean> {
   // Any other name may be one that MySQL's column cannot hold, which would fail the query for everyone.
   if (!/^[ -~]*$/.test(jid.user + jid.domain)) return (await findUser(database, jid)) !== undefined
-  const lookUp = lookUps.get(database) ?? perTurn((jids: BareJid[]) => findKeys(database, jids))
-  lookUps.set(database, lookUp)
-  return (await lookUp(jid)).some((key) => belongsTo(key, jid))
+  const { pool } = database
+  const lookUp = lookUps.get(pool) ?? perTurn((questions: Question[]) => findKeys(pool, questions))
+  lookUps.set(pool, lookUp)
+  return (await lookUp({ ...jid, database })).some((key) => belongsTo(key, jid))
 }

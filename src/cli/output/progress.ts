@@ -2,7 +2,7 @@ const BAR_WIDTH = 20
 const REDRAW_MS = 100
 
 /** A progress bar on stderr, drawn only on a terminal. */
-class Progress {
+export class Progress {
   private readonly startedAt = performance.now()
   private drawnAt = Number.NEGATIVE_INFINITY
 

@@ -42,7 +42,7 @@ export class SqlReader {
       return [...(await numbersOf(this.database, [jid], false)).values()].filter((archive) => archive > after)
     if (domains) return archivesOfDomains(this.database, domains, after)
     // From the messages themselves, which also finds those whose owner's row is gone.
-    const rows = await this.database.rows(sql<{ archive: number }>`
+    const rows = await (await this.forScan()).rows(sql<{ archive: number }>`
       SELECT DISTINCT ${this.owner} AS archive FROM ${this.table} WHERE ${this.owner} > ${after}
       ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`)
     return rows.map(({ archive }) => Number(archive))
@@ -77,8 +77,8 @@ export class SqlReader {
     return { ...page, messages: page.messages.map((row) => toMessage(this.kind, row)) }
   }
 
-  count(archives: number[], filter: Filter): Promise<number> {
-    return this.database.count(
+  async count(archives: number[], filter: Filter): Promise<number> {
+    return (await this.forScan()).count(
       archiveTables[this.kind].table,
       sql`${this.among(archives)} AND ${this.where(filter)}`,
     )
@@ -86,7 +86,7 @@ export class SqlReader {
 
   async totals(archives: number[]): Promise<ArchiveTotals[]> {
     const countOf = (condition: Condition) => sql`sum(CASE WHEN ${condition} THEN 1 ELSE 0 END)`
-    const rows = await this.database.rows(sql<Record<keyof ArchiveTotals, Int64>>`
+    const rows = await (await this.forScan()).rows(sql<Record<keyof ArchiveTotals, Int64>>`
       SELECT ${this.owner} AS archive, count(*) AS messages, sum(length(message)) AS bytes,
         min(id) AS ${sql.id('oldestId')}, max(id) AS ${sql.id('newestId')},
         ${countOf(isInFormat.xml)} AS ${sql.id('xml')}, ${countOf(isInFormat.compressed)} AS ${sql.id('compressed')}
@@ -103,12 +103,16 @@ export class SqlReader {
   }
 
   async countByDay(archives: number[]): Promise<Map<number, number>> {
-    const rows = await this.database.rows(sql<{ midnight: Int64; messages: Int64 }>`
+    const rows = await (await this.forScan()).rows(sql<{ midnight: Int64; messages: Int64 }>`
       SELECT id - id % ${sql.lit(IDS_PER_DAY)} AS midnight, count(*) AS messages
       FROM ${this.table} WHERE ${this.among(archives)} GROUP BY 1`)
     return new Map(
       rows.map(({ midnight, messages }) => [Number(BigInt(midnight) / IDS_PER_DAY), Number(messages)]),
     )
+  }
+
+  protected forScan(): Promise<Database> {
+    return this.database.forScanOf(archiveTables[this.kind].table)
   }
 
   protected among(archives: number[]): Condition {
