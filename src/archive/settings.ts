@@ -18,6 +18,8 @@ export interface ArchiveSettings {
   jidFormat?: JidFormat
   defaultLimit: number
   maxLimit: number
+  /** How long a node may hold a message before it writes it. 0 when it writes at once. */
+  flushIntervalMs: number
 }
 
 export const messageFormats: Record<string, StoredFormat> = {
@@ -34,13 +36,17 @@ const jidFormats: Record<string, JidFormat> = {
 export function archiveSettings({ modules }: HostSettings, kind: ArchiveKind): ArchiveSettings {
   const common = modules.mod_mam
   const own = common?.[kind]
+  const backend = own?.backend ?? common?.backend ?? 'rdbms'
+  // The table under pm or muc replaces the common one whole: what it omits has the default.
+  const { enabled: isAsync = true, flush_interval = 2000 } = own?.async_writer ?? common?.async_writer ?? {}
   return {
     enabled: own !== undefined,
-    backend: own?.backend ?? common?.backend ?? 'rdbms',
+    backend,
     messageFormat:
       messageFormats[own?.db_message_format ?? common?.db_message_format ?? 'mam_message_compressed_eterm'],
     jidFormat: jidFormats[own?.db_jid_format ?? common?.db_jid_format ?? 'mam_jid_mini'],
     defaultLimit: own?.default_result_limit ?? common?.default_result_limit ?? 50,
     maxLimit: own?.max_result_limit ?? common?.max_result_limit ?? 50,
+    flushIntervalMs: isAsync && backend === 'rdbms' ? flush_interval : 0,
   }
 }

@@ -18,6 +18,10 @@ export const name = value<string>(
 )
 export const flag = value<boolean>('true or false', (input) => typeof input === 'boolean')
 export const positiveInteger = value<number>('a positive integer', isPositiveInteger)
+export const count = value<number>(
+  'an integer that is not negative',
+  (input) => input === 0 || isPositiveInteger(input),
+)
 export const port = value<number>('a port number', (input) => isPositiveInteger(input) && input < 65536)
 
 export const limit = value<number | 'infinity'>(

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import {
+  count,
   flag,
   limit,
   listOf,
@@ -39,6 +40,7 @@ const archiveOptions = {
   default_result_limit: positiveInteger.optional(),
   max_result_limit: positiveInteger.optional(),
   full_text_search: flag.optional(),
+  async_writer: section({ enabled: flag.optional(), flush_interval: count.optional() }).optional(),
 }
 
 const mam = section({
