@@ -1,3 +1,4 @@
+import { listUsersOn } from '../../src/account/list-on-node'
 import type { ApiClient } from '../../src/api/client'
 import { type ArgumentsOf, specOf } from '../../src/api/operations'
 import { argumentFlags } from '../../src/cli/argument-flags'
@@ -23,7 +24,7 @@ async function listAll(api: ApiClient, { domain, after }: ArgumentsOf<typeof nam
   } catch (error) {
     if (codeOf(error) !== 'needs_control_plane') throw error
     // A node has no such paging.
-    return api.call(name, { domain, after })
+    return listUsersOn(api, { domain, after })
   }
 }
 
@@ -38,6 +39,6 @@ export default defineCommand({
     const args = flags as ArgumentsOf<typeof name>
     const api = await session.api()
     const isWhole = args.limit === undefined && args.index === undefined
-    await session.print.result(name, await (isWhole ? listAll(api, args) : api.call(name, args)))
+    await session.print.result(name, await (isWhole ? listAll(api, args) : listUsersOn(api, args)))
   },
 })

@@ -27,15 +27,22 @@ export default defineCommand({
     const api = await session.jobApi()
     const total = await countMessages(api, { domain, kind, notInFormat: to })
     let tally = new Tally()
+    const { notice, obstacle } =
+      total > 0 && (dryRun || !flags.yes) ? await api.call('mam.crossing', { to, domain, kind }) : {}
+    const remarks = [notice, obstacle && `It is refused now: ${obstacle}`].filter(Boolean)
     if (!dryRun && total > 0) {
-      await confirm(session, flags, `This rewrites ${counted(total, 'message')} as ${to}.`)
+      await confirm(
+        session,
+        flags,
+        [`This rewrites ${counted(total, 'message')} as ${to}.`, ...remarks].join('\n'),
+      )
       tally = await runSteps('Converting', total, (cursor) =>
         api.call('mam.convertStep', { to, domain, kind, cursor }),
       )
     }
     const { changed, problemCount: skipped, problems } = tally
     const message = dryRun
-      ? `Would convert ${counted(total, 'message')} to ${to}`
+      ? [`Would convert ${counted(total, 'message')} to ${to}`, remarks.join(' ')].filter(Boolean).join('. ')
       : `Converted ${counted(changed, 'message')} to ${to}, and left ${skipped} alone`
     await session.print.result(
       'mam.convert',

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { Flags } from '@oclif/core'
 import { checkOneSelection, countMessages, selectionFlags } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
@@ -28,6 +29,7 @@ export default defineCommand({
   },
   flags: {
     ...selectionFlags,
+    orphans: Flags.boolean({ summary: 'The messages whose user or room is gone. It needs no cutoff.' }),
     before: textFlag({
       helpValue: 'TIME',
       exclusive: ['olderThan'],
@@ -48,13 +50,17 @@ export default defineCommand({
   },
   async run({ flags, session }) {
     checkOneSelection(flags, { required: true })
-    const args = { ...flags, before: cutoffOf(flags) }
+    const isOpenEnded = flags.orphans && flags.before === undefined && flags.olderThan === undefined
+    const args = {
+      ...flags,
+      before: isOpenEnded ? formatMicroseconds(BigInt(Date.now()) * 1000n) : cutoffOf(flags),
+    }
     const { before, dryRun = false } = args
     const api = await session.jobApi()
     const total = await countMessages(api, args)
     let deleted = dryRun ? total : 0
     if (!dryRun && total > 0) {
-      const where = flags.user ?? flags.room ?? flags.domain ?? 'every archive'
+      const where = flags.user ?? flags.room ?? flags.domain ?? (flags.orphans ? 'no owner' : 'every archive')
       await confirm(
         session,
         flags,

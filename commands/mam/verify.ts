@@ -4,7 +4,8 @@ import { ExitCode } from '../../src/support/errors'
 import { counted } from '../../src/support/words'
 
 export default defineCommand({
-  summary: 'Find archived messages that are unreadable, in the wrong format, or without a sender.',
+  summary:
+    'Find archived messages that are unreadable, in the wrong format, or without an owner or a sender.',
   description: 'The exit code is 1 if there are any.',
   examples: { 'Check an archive against its config.': 'ctl mam verify --config mongooseim.toml' },
   flags: domainFlag,

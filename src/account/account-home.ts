@@ -6,11 +6,9 @@ import { COMMAND_TIMEOUT_MS, clientFor } from '../nodes/admin-api'
 import { changeOnNode, findRunningNode } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
 import type { AccountReader } from '../users/account-reader'
+import { STORELESS_METHODS } from '../users/auth-methods'
 import { sqlReader } from '../users/sql-reader'
 import { findUser } from '../users/user-store'
-
-/** These methods check a token or a certificate, and keep no accounts. */
-const STORELESS_METHODS = ['anonymous', 'dummy', 'jwt', 'pki']
 
 /** The accounts that ctl can read itself. */
 export interface LocalAccounts {

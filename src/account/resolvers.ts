@@ -1,5 +1,6 @@
 import { type ArgumentsOf, type OperationName, type ResultOf, specOf } from '../api/operations'
 import type { Call, Resolver, Resolvers } from '../deployment/call'
+import type { Host } from '../deployment/hosts'
 import { findHost, noSuchDomain, whyNotServed } from '../deployment/hosts'
 import { pathForCaller } from '../deployment/server-files'
 import { CtlError } from '../support/errors'
@@ -7,8 +8,9 @@ import { checkInOrder, countAll, existsInAny, listAll } from '../users/account-r
 import { findUser, updatePassword } from '../users/user-store'
 import { parseJid } from '../xmpp/jid'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
-import { accountHome, type LocalAccounts, writableFor } from './account-home'
+import { accountHome, type LocalAccounts, type NodeAccounts, writableFor } from './account-home'
 import { noSuchUser } from './errors'
+import { listUsersOn } from './list-on-node'
 import { checkPasswordHash, noPlaintextPassword } from './password-hash'
 import { cannotRegister, generateUserName, registerUser } from './registration'
 import { hashPasswordsStep, storedUsers } from './stored-passwords'
@@ -17,12 +19,14 @@ interface AccountCommand<Name extends OperationName> {
   /** The answer when the domain is not served. */
   unserved(args: ArgumentsOf<Name>, call: Call): ResultOf<Name> | CtlError
   run(args: ArgumentsOf<Name>, accounts: LocalAccounts, call: Call): Promise<ResultOf<Name>>
+  /** For accounts that only a node can read, where passing the call on as it is would not do. */
+  onNode?(args: ArgumentsOf<Name>, home: NodeAccounts & { host: Host }, call: Call): Promise<ResultOf<Name>>
 }
 
 /** A command on one domain's accounts. It is passed on to a node when ctl cannot read them. */
 function onAccounts<Name extends OperationName>(
   name: Name,
-  { unserved, run }: AccountCommand<Name>,
+  { unserved, run, onNode }: AccountCommand<Name>,
 ): Resolver<Name> {
   return async (args, call) => {
     const { domain, user, dryRun } = args as { domain?: string; user?: string; dryRun?: boolean }
@@ -39,7 +43,11 @@ function onAccounts<Name extends OperationName>(
         'unsupported_auth_method',
         `A node keeps the accounts of ${host.domain}, and has no dry run.`,
       )
-    return home.onNode(specOf(name).kind, (client) => client.call(name, { ...args, dryRun: undefined }))
+    const spec = specOf(name)
+    if (spec.kind === 'mutation')
+      await (await import('../nodes/look-alikes')).refuseLookAlikes(call.deployment, spec, args)
+    if (onNode) return onNode(args, { ...home, host }, call)
+    return home.onNode(spec.kind, (client) => client.call(name, { ...args, dryRun: undefined }))
   }
 }
 
@@ -102,6 +110,7 @@ export const resolvers: Resolvers<'account'> = {
     unserved: ({ domain }, { deployment }) => noSuchDomain(deployment, domain),
     run: async ({ domain, ...page }, { readers }) =>
       (await listAll(readers, page)).map((name) => `${name}@${domain}`),
+    onNode: (args, home) => home.onNode('query', (client) => listUsersOn(client, args)),
   }),
 
   countUsers: onAccounts('account.countUsers', {
@@ -113,11 +122,13 @@ export const resolvers: Resolvers<'account'> = {
     unserved: ({ user }) => noSuchUser('not_allowed', user),
     run: async ({ user, dryRun }, accounts, call) =>
       (await import('./removal')).removeUser(call, accounts, user, dryRun),
+    onNode: async ({ user }, { host }, call) => (await import('./removal')).removeAccount(call, host, user),
   }),
 
   banUser: onAccounts('account.banUser', {
     unserved: ({ user }) => noSuchUser('user_does_not_exist', user),
-    run: async (args, accounts, call) => (await import('./removal')).banUser(call, accounts, args),
+    run: async (args, accounts, call) => (await import('./ban')).banUser(call, accounts, args),
+    onNode: async (args, _home, call) => (await import('./ban')).banOnNodes(call, args),
   }),
 
   storedUsers: (args, call) => storedUsers(call, args),

@@ -1,5 +1,7 @@
 // Work on the users table as a whole: export, and hashing its plaintext rows.
+
 import { sql } from 'kysely'
+import type { HostSettings } from '../config/settings'
 import { defaultSettings } from '../config/settings'
 import type { Database } from '../db/database'
 import type { Condition } from '../db/engine'
@@ -9,6 +11,7 @@ import type { HashPasswordsStep, StoredUsersPage } from '../generated/types'
 import { mapOnAllCores } from '../support/concurrency'
 import { ANY_TEXT, decodeCursor, encodeCursor } from '../support/cursor'
 import { CtlError } from '../support/errors'
+import { accountsOutsideSql } from '../users/auth-methods'
 import { isPlaintext, type UserRow } from '../users/user-store'
 import type { PasswordPolicy } from '../xmpp/password-policy'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
@@ -21,19 +24,33 @@ interface Selection {
   cursor?: string
 }
 
+/** An error if none of these hosts has its accounts in SQL, and a warning for each that has others. */
+function checkAuthMethods({ warn }: Call, hosts: [name: string, settings: HostSettings][]): void {
+  if (hosts.length > 0 && !hosts.some(([, { authMethods }]) => authMethods.includes('rdbms'))) {
+    const reasons = hosts.map(
+      ([name, { authMethods }]) =>
+        `${name} keeps no passwords in SQL: its auth methods are ${authMethods.join(', ')}.`,
+    )
+    throw new CtlError('unsupported_auth_method', reasons.join(' '))
+  }
+  for (const [name, settings] of hosts) {
+    const elsewhere = accountsOutsideSql(settings)
+    if (elsewhere.length > 0)
+      warn(`The accounts of ${name} under ${elsewhere.join(', ')} are not in SQL, and are left out.`)
+  }
+}
+
 async function usersOf(
-  { deployment }: Call,
+  call: Call,
   domain: string | undefined,
 ): Promise<{ database: Database; where: Condition }> {
-  if (domain === undefined) return { database: await deployment.onlyDatabase(), where: sql`1 = 1` }
-  const host = await requireHost(deployment, domain)
-  if (!host.settings.authMethods.includes('rdbms')) {
-    const methods = host.settings.authMethods.join(', ')
-    throw new CtlError(
-      'unsupported_auth_method',
-      `${domain} keeps no passwords in SQL: its auth methods are ${methods}.`,
-    )
+  const { deployment } = call
+  if (domain === undefined) {
+    checkAuthMethods(call, [...(deployment.config?.settings ?? [])])
+    return { database: await deployment.onlyDatabase(call.warn), where: sql`1 = 1` }
   }
+  const host = await requireHost(deployment, domain)
+  checkAuthMethods(call, [[domain, host.settings]])
   const database = await deployment.database(host.hostType)
   return { database, where: await database.matching('users', { server: domain }) }
 }

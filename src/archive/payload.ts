@@ -14,6 +14,16 @@ export function formatOf(payload: Buffer): StoredFormat {
   return payload[1] === Tag.compressed ? 'compressed' : 'eterm'
 }
 
+/** A page of messages ends once its large ones add up to this, decoded. */
+export const PAGE_BYTES = 4 * 2 ** 20
+export const PAYLOAD_HEAD_BYTES = 6
+
+/** From a payload's first bytes: a compressed term may be a thousand times as large as its row. */
+export function decodedSize(head: Buffer, storedSize = head.length): number {
+  const isCompressed = head.length >= PAYLOAD_HEAD_BYTES && formatOf(head) === 'compressed'
+  return Math.max(storedSize, isCompressed ? head.readUInt32BE(2) : 0)
+}
+
 export function decodePayload(payload: Buffer): Element | Unreadable {
   if (payload.length > MAX_PAYLOAD_BYTES) return tooLarge
   try {

@@ -1,13 +1,11 @@
 // From each node's own view to a verdict. One view is not enough: to one node, a split brain looks like a dead peer.
+
 import type { CETSSystemInfo, ClusterFinding } from '../generated/types'
+import type { Observation } from '../nodes/observe'
 import { byCodePoint } from '../support/words'
 
-export interface Observation {
+export interface Sighting extends Partial<Omit<Observation, 'node'>> {
   name: string
-  view?: CETSSystemInfo
-  error?: string
-  /** Something answered at its address, though not with a view. */
-  isListening?: boolean
 }
 
 type View = CETSSystemInfo & { name: string }
@@ -15,7 +13,7 @@ type List = Exclude<keyof CETSSystemInfo, 'discoveryWorks'>
 
 const listOf = (view: CETSSystemInfo, list: List): string[] =>
   (view[list] ?? []).filter((name) => name !== null)
-const viewsIn = (observations: Observation[]): View[] =>
+const viewsIn = (observations: Sighting[]): View[] =>
   observations.flatMap(({ name, view }) => (view ? { ...view, name } : []))
 const distinct = (names: string[]): string[] => [...new Set(names)].sort(byCodePoint)
 const gather = (views: View[], ...lists: List[]): string[] =>
@@ -25,17 +23,29 @@ function finding(code: string, nodes: string[], message: string, advice: string)
   return nodes.length > 0 ? [{ code, nodes: distinct(nodes), message, advice }] : []
 }
 
-function silentNodes(observations: Observation[], views: View[]): ClusterFinding[] {
+function silentNodes(observations: Sighting[], views: View[]): ClusterFinding[] {
   const seen = gather(views, 'availableNodes')
-  const silent = observations.filter(({ view }) => !view)
-  const alive = silent
-    .filter(({ name, isListening }) => isListening || seen.includes(name))
-    .map(({ name }) => name)
-  const down = silent.map(({ name }) => name).filter((name) => !alive.includes(name))
+  const hasFrozenNode = observations.some(({ pulse }) => pulse === 'hangs')
+  // A view waits for every connected node, so one that is frozen leaves the healthy ones without theirs.
+  const silent = observations.filter(({ view, isStalled }) => !view && !(isStalled && hasFrozenNode))
+  const namesOf = (test: (sighting: Sighting) => boolean) => silent.filter(test).map(({ name }) => name)
+  const alive = namesOf(
+    ({ name, pulse }) => pulse === 'answers' || pulse === 'refuses' || seen.includes(name),
+  )
+  const frozen = namesOf(
+    ({ name, pulse }) => pulse === 'hangs' && !alive.includes(name) && silent.length < observations.length,
+  )
+  const down = namesOf(({ name }) => !alive.includes(name) && !frozen.includes(name))
   const tunnel =
     "The stock admin API listens only on the node's loopback: open a tunnel, and give --nodeUrl NAME=URL."
   return [
-    ...(views.length > 0
+    ...finding(
+      'node_down',
+      frozen,
+      'It takes connections, but answers nothing: its VM is frozen or overloaded.',
+      'Look at its process, and restart it. Until then, the nodes that are connected to it wait for it.',
+    ),
+    ...(silent.length < observations.length
       ? finding(
           'node_down',
           down,
@@ -87,7 +97,7 @@ function notJoined(views: View[]): ClusterFinding[] {
   )
 }
 
-export function findingsFrom(observations: Observation[]): ClusterFinding[] {
+export function findingsFrom(observations: Sighting[]): ClusterFinding[] {
   const views = viewsIn(observations)
   return [
     ...silentNodes(observations, views),
@@ -118,6 +128,6 @@ export function findingsFrom(observations: Observation[]): ClusterFinding[] {
 }
 
 /** Nodes that others know of, although our own discovery does not list them. */
-export function namesKnownTo(observations: Observation[]): string[] {
+export function namesKnownTo(observations: Sighting[]): string[] {
   return gather(viewsIn(observations), 'discoveredNodes', 'availableNodes')
 }

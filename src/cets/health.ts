@@ -1,33 +1,32 @@
-import { ApiError } from '../api/response'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import type { ClusterFinding, ClusterHealth } from '../generated/types'
-import { clientFor } from '../nodes/admin-api'
-import { type DiscoveredNode, discoverNodes } from '../nodes/discovery'
-import { messageOf } from '../support/errors'
+import { type DiscoveredNode, discoverNodes, nodesInDatabase } from '../nodes/discovery'
+import { observe } from '../nodes/observe'
 import { byCodePoint } from '../support/words'
-import { findingsFrom, namesKnownTo, type Observation } from './findings'
+import { findingsFrom, namesKnownTo, type Sighting } from './findings'
 import { checkCetsIsUsed } from './mongooseim-cluster'
 import { isOwnCluster, ownSystemInfo } from './own-cluster'
 
-async function observe(deployment: Deployment, node: DiscoveredNode): Promise<Observation> {
+async function sight(deployment: Deployment, node: DiscoveredNode): Promise<Sighting> {
   const { name } = node
-  try {
-    const view = await clientFor(deployment, node).call('cets.systemInfo', {})
-    // Two nodes on one host have the same address for us, unless --nodeUrl tells them apart.
-    return view.availableNodes?.includes(name)
-      ? { name, view }
-      : { name, error: 'Another node answered at its address.' }
-  } catch (error) {
-    return {
-      name,
-      error: messageOf(error),
-      isListening: error instanceof ApiError && error.code !== 'not_a_node',
-    }
-  }
+  const observation = await observe(deployment, node)
+  // Two nodes on one host have the same address for us, unless --nodeUrl tells them apart.
+  if (observation.view && !observation.view.availableNodes?.includes(name))
+    return { name, error: 'Another node answered at its address.' }
+  const stalled = observation.isStalled && { error: 'It answers, but its view of the cluster is held up.' }
+  return { ...observation, ...stalled, name }
 }
 
-async function observeOwnCluster(call: Call): Promise<Observation[]> {
+/** `ctl serve` may be well while the nodes on the same database are dead. */
+async function unaskedNodes({ deployment }: Call): Promise<ClusterFinding[]> {
+  const nodes = [...new Set((await nodesInDatabase(deployment)).map(({ name }) => name))]
+  const message = 'The database lists this MongooseIM node, but without a config ctl cannot ask it.'
+  const advice = 'Give --config mongooseim.toml, or --nodeUrl NAME=URL.'
+  return nodes.length > 0 ? [{ code: 'not_asked', nodes, message, advice }] : []
+}
+
+async function observeOwnCluster(call: Call): Promise<Sighting[]> {
   const view = await ownSystemInfo(call)
   return (view.discoveredNodes ?? []).map((name) =>
     view.availableNodes?.includes(name)
@@ -36,11 +35,11 @@ async function observeOwnCluster(call: Call): Promise<Observation[]> {
   )
 }
 
-function report(observations: Observation[], ownFindings: ClusterFinding[]): ClusterHealth {
+function report(observations: Sighting[], ownFindings: ClusterFinding[]): ClusterHealth {
   const findings = [...findingsFrom(observations), ...ownFindings]
-  const nodes = observations.map(({ name, view, error }) => ({
+  const nodes = observations.map(({ name, view, error, isStalled = false }) => ({
     name,
-    answered: view !== undefined,
+    answered: view !== undefined || isStalled,
     available: view?.availableNodes?.length ?? null,
     joined: view?.joinedNodes?.length ?? null,
     discoveryWorks: view?.discoveryWorks ?? null,
@@ -54,11 +53,11 @@ function report(observations: Observation[], ownFindings: ClusterFinding[]): Clu
 }
 
 export async function clusterHealth(call: Call): Promise<ClusterHealth> {
-  if (isOwnCluster(call)) return report(await observeOwnCluster(call), [])
+  if (isOwnCluster(call)) return report(await observeOwnCluster(call), await unaskedNodes(call))
   const { deployment } = call
   checkCetsIsUsed(deployment)
   const { nodes, failure } = await discoverNodes(deployment)
-  const asked = await Promise.all(nodes.map((node) => observe(deployment, node)))
+  const asked = await Promise.all(nodes.map((node) => sight(deployment, node)))
   // Not asked in a second round, which would take a second timeout.
   const unlisted = namesKnownTo(asked).filter((name) => !nodes.some((node) => node.name === name))
   const observations = [

@@ -3,6 +3,7 @@ import type { Deployment } from '../deployment/deployment'
 import type { CETSSystemInfo, CETSTableInfo } from '../generated/types'
 import { firstAnswer } from '../nodes/admin-api'
 import { type Discovery, discoverNodes } from '../nodes/discovery'
+import { checkAuth } from '../nodes/observe'
 import { CtlError } from '../support/errors'
 
 export function checkCetsIsUsed({ config }: Deployment): void {
@@ -27,14 +28,26 @@ async function discoverCluster(deployment: Deployment): Promise<Discovery> {
 export async function clusterSystemInfo({ deployment, warn }: Call): Promise<CETSSystemInfo> {
   const { nodes, failure } = await discoverCluster(deployment)
   if (failure) warn(`Only the nodes of --nodeUrl were asked. ${failure.message}`)
-  const first = await firstAnswer(deployment, nodes, (client) => client.call('cets.systemInfo', {}))
+  // Asked meanwhile, because one frozen node keeps all the others from giving their view.
+  const answering = new Set<string>()
+  const first = await firstAnswer(deployment, nodes, (client, { name }) => {
+    checkAuth(client).then(
+      () => answering.add(name),
+      () => {},
+    )
+    return client.call('cets.systemInfo', {})
+  })
   if (first.node) return first.answer
-  warn(first.silence)
+  warn(
+    answering.size > 0
+      ? `No node gave its view, though ${[...answering].join(', ')} answered otherwise. See \`ctl cets health\`.`
+      : first.silence,
+  )
   const names = nodes.map(({ name }) => name)
   return {
-    availableNodes: [],
-    unavailableNodes: names,
-    joinedNodes: [],
+    availableNodes: names.filter((name) => answering.has(name)),
+    unavailableNodes: names.filter((name) => !answering.has(name)),
+    joinedNodes: answering.size > 0 ? null : [],
     discoveredNodes: names,
     discoveryWorks: !failure,
     remoteNodesWithoutDisco: null,

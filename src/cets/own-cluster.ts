@@ -5,10 +5,8 @@ import type { Database } from '../db/database'
 import type { Call } from '../deployment/call'
 import { isRunning, type ServerIdentity } from '../deployment/local-servers'
 import type { CETSSystemInfo, CETSTableInfo } from '../generated/types'
-import { ROW_LIFETIME_SECONDS, readDiscoveryRows } from '../nodes/discovery'
+import { OWN_CLUSTER, ROW_LIFETIME_SECONDS, readDiscoveryRows } from '../nodes/discovery'
 import { byCodePoint } from '../support/words'
-
-const CLUSTER_NAME = 'ctl'
 
 export function isOwnCluster({ deployment }: Call): boolean {
   return !deployment.config && deployment.nodeUrls.size === 0
@@ -25,13 +23,13 @@ export async function keepMembership(
 ): Promise<void> {
   await database.transaction(async (transaction) => {
     const { query, engine } = transaction
-    const rows = (await readDiscoveryRows(transaction)).filter(({ cluster }) => cluster === CLUSTER_NAME)
+    const rows = (await readDiscoveryRows(transaction)).filter(({ cluster }) => cluster === OWN_CLUSTER)
     for (const { name, ageSeconds } of rows) {
       if (name === nodeName || ageSeconds > ROW_LIFETIME_SECONDS) await endMembership(transaction, name)
     }
     let number = 1
     while (rows.some((row) => row.number === number && row.name !== nodeName)) number++
-    const row = { cluster_name: CLUSTER_NAME, node_name: nodeName, node_num: number, address: origin }
+    const row = { cluster_name: OWN_CLUSTER, node_name: nodeName, node_num: number, address: origin }
     await query
       .insertInto('discovery_nodes')
       .values({ ...row, updated_timestamp: engine.nowInSeconds })
@@ -42,16 +40,18 @@ export async function keepMembership(
 export async function endMembership(database: Database, nodeName: string): Promise<void> {
   await database.query
     .deleteFrom('discovery_nodes')
-    .where('cluster_name', '=', CLUSTER_NAME)
+    .where('cluster_name', '=', OWN_CLUSTER)
     .where('node_name', '=', nodeName)
     .execute()
 }
 
 /** A row proves nothing about life, so each server is asked. */
-async function observeMembers({ deployment, server }: Call): Promise<{ up: string[]; down: string[] }> {
+async function observeMembers({ deployment, server, warn }: Call): Promise<{ up: string[]; down: string[] }> {
+  if (deployment.databaseOverride && !server)
+    warn('This is about the `ctl serve` processes on that database. For the MongooseIM nodes, give --config.')
   const self = server?.nodeName ?? `ctl@${hostname()}`
   const others = (await readDiscoveryRows(await deployment.database())).filter(
-    (row) => row.cluster === CLUSTER_NAME && row.name !== self && row.ageSeconds <= ROW_LIFETIME_SECONDS,
+    (row) => row.cluster === OWN_CLUSTER && row.name !== self && row.ageSeconds <= ROW_LIFETIME_SECONDS,
   )
   const members = { up: [self], down: [] as string[] }
   await Promise.all(

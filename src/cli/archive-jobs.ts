@@ -23,9 +23,10 @@ export const selectionFlags = {
 }
 
 export function checkOneSelection(flags: Record<string, unknown>, { required }: { required: boolean }): void {
-  const given = Object.keys(selectionFlags).filter((name) => flags[name]).length
+  const names = [...Object.keys(selectionFlags), 'orphans'].filter((name) => name in flags)
+  const given = names.filter((name) => flags[name]).length
   if (given > 1 || (required && given === 0))
-    throw new UsageError('Give one of --user, --room, --domain and --all.')
+    throw new UsageError(`Give one of --${names.slice(0, -1).join(', --')} and --${names.at(-1)}.`)
 }
 
 export function countMessages(api: ApiClient, args: ArgumentsOf<'mam.countStep'>): Promise<number> {

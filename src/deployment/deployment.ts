@@ -118,9 +118,18 @@ export class Deployment {
     return new Map(addresses.map((address) => [describeAddress(address), address]))
   }
 
+  warnOfOdbc(warn: (message: string) => void): void {
+    const skipped = [...(this.config?.settings ?? [])]
+      .filter(([, { pool }]) => pool === 'odbc')
+      .map(([name]) => name)
+    if (skipped.length > 0 && !this.databaseOverride)
+      warn(`This leaves out ${skipped.join(', ')}: ctl does not support the odbc driver of that pool.`)
+  }
+
   /** For work on every domain at once, which has no way to span pools. */
-  async onlyDatabase(): Promise<Database> {
+  async onlyDatabase(warn: (message: string) => void): Promise<Database> {
     const [database, ...others] = await this.allDatabases()
+    this.warnOfOdbc(warn)
     if (database && others.length === 0) return database
     throw new CtlError(
       'several_databases',

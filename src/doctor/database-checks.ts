@@ -1,8 +1,11 @@
 import type { Catalog, Database } from '../db/database'
 import layout from '../db/layouts/postgres.json'
+import type { Deployment } from '../deployment/deployment'
+import { findRoomHostClashes } from '../domain/checks'
 import type { CheckStep } from '../generated/types'
 import { failed, passed, warned } from '../support/check-steps'
 import { counted } from '../support/words'
+import { accountsOutsideSql } from '../users/auth-methods'
 import { isPlaintext } from '../users/user-store'
 
 /** The two versions differ only in which tables they have. */
@@ -48,12 +51,25 @@ export async function checkSchema(database: Database): Promise<CheckStep> {
   })
 }
 
-export async function checkPasswords(database: Database): Promise<CheckStep> {
+export async function checkPasswords({ config }: Deployment, database: Database): Promise<CheckStep> {
+  const elsewhere = [...new Set([...(config?.settings.values() ?? [])].flatMap(accountsOutsideSql))]
+  const unseen =
+    elsewhere.length > 0 ? ` Those under ${elsewhere.join(', ')} are not in SQL, and were not checked.` : ''
   const count = await database.count('users', isPlaintext)
-  if (count === 0) return passed('passwords', 'None is stored in plaintext.')
+  if (count === 0) return passed('passwords', `None is stored in plaintext.${unseen}`)
   return warned('passwords', {
     code: 'plaintext_passwords',
-    message: `${counted(count, 'password')} stored in plaintext.`,
+    message: `${counted(count, 'password')} stored in plaintext.${unseen}`,
     advice: 'Run `ctl account hashPasswords`.',
   })
+}
+
+export async function checkDomains(deployment: Deployment): Promise<CheckStep[]> {
+  return (await findRoomHostClashes(deployment)).map(({ name, roomsOf }) =>
+    failed('domains', {
+      code: 'domain_is_room_host',
+      message: `${name} is both a domain and the room host of ${roomsOf}.`,
+      advice: `Remove the domain ${name} with ctl, which spares those rooms. mongooseimctl does not.`,
+    }),
+  )
 }

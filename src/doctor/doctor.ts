@@ -6,7 +6,7 @@ import { findLocalServer } from '../deployment/local-servers'
 import type { CheckReport, CheckStep } from '../generated/types'
 import { failed, passed, reportOf, skipped } from '../support/check-steps'
 import { codeOf, messageOf } from '../support/errors'
-import { checkPasswords, checkSchema } from './database-checks'
+import { checkDomains, checkPasswords, checkSchema } from './database-checks'
 import { checkAdminPassword, checkArchive, checkBucket, checkCluster, checkLdap } from './service-checks'
 
 /** A check that cannot run has failed, and the others go on. */
@@ -48,7 +48,7 @@ async function checkStorage(call: Call): Promise<CheckStep[]> {
     if (reached[0]?.status !== 'ok') continue
     steps.push(...(await attempt('schema', () => checkSchema(database))))
     if ((await database.catalog()).has('users'))
-      steps.push(...(await attempt('passwords', () => checkPasswords(database))))
+      steps.push(...(await attempt('passwords', () => checkPasswords(deployment, database))))
   }
   const isUsable = !steps.some(
     ({ step, status, code }) => (step === 'database' && status !== 'ok') || code === 'no_tables',
@@ -56,7 +56,10 @@ async function checkStorage(call: Call): Promise<CheckStep[]> {
   return [
     ...steps,
     ...(isUsable
-      ? await attempt('archive', () => checkArchive(call))
+      ? [
+          ...(await attempt('domains', () => checkDomains(deployment))),
+          ...(await attempt('archive', () => checkArchive(call))),
+        ]
       : [skipped('archive', 'It needs the database.')]),
   ]
 }

@@ -78,9 +78,13 @@ export async function checkArchive(call: Call): Promise<CheckStep> {
     samples.reduce((sum, { examined }) => sum + examined, 0),
     'message',
   )}`
-  const [first, ...others] = samples.flatMap(({ problems }) => problems)
+  // The server runs well with rows whose owner or sender is gone.
+  const isHarmless = ({ code }: { code: string }) => code === 'no_owner' || code === 'sender_gone'
+  const [first, ...others] = samples
+    .flatMap(({ problems }) => problems)
+    .sort((a, b) => Number(isHarmless(a)) - Number(isHarmless(b)))
   if (!first) return passed('archive', `No problem in ${sample}.`)
-  return failed('archive', {
+  return (isHarmless(first) ? warned : failed)('archive', {
     code: first.code,
     message: `${counted(others.length + 1, 'problem')} in ${sample}. In ${first.id}, ${first.reason}.`,
     advice: 'Run `ctl mam verify` for them all.',

@@ -1,6 +1,17 @@
+import { defaultSettings } from '../config/settings'
 import type { Database } from '../db/database'
 import type { Deployment } from '../deployment/deployment'
-import { DEFAULT_HOST_TYPE, type DomainRow, staticHosts } from '../deployment/hosts'
+import {
+  DEFAULT_HOST_TYPE,
+  type DomainRow,
+  findHost,
+  type Host,
+  hostOfType,
+  staticHosts,
+  unlessTableIsMissing,
+} from '../deployment/hosts'
+import { clashesAmong, type Tenant } from '../deployment/subdomains'
+import { describeLookAlike, findDomainLookAlike } from '../nodes/look-alikes'
 import { CtlError } from '../support/errors'
 import { didYouMean } from '../support/words'
 import { listDomains } from './domain-store'
@@ -42,4 +53,48 @@ export async function checkHostType(deployment: Deployment, hostType: string): P
 export function checkFound(domain: string, row: DomainRow | undefined): DomainRow {
   if (row) return row
   throw new CtlError('not_found', `Domain ${domain} does not exist`, { domain })
+}
+
+async function allTenants(deployment: Deployment): Promise<Tenant[]> {
+  const hasRows = deployment.hasDatabase() && (deployment.config?.hasDomainService ?? true)
+  const rows = hasRows ? await unlessTableIsMissing(listDomains(await deployment.database())) : []
+  return [...staticHosts(deployment).map((domain) => ({ domain, host_type: domain })), ...(rows ?? [])].map(
+    ({ domain, host_type }) =>
+      hostOfType(deployment, domain, host_type) ?? { domain, settings: defaultSettings },
+  )
+}
+
+export async function findRoomHostClashes(
+  deployment: Deployment,
+): Promise<{ name: string; roomsOf: string }[]> {
+  return clashesAmong(deployment, await allTenants(deployment))
+}
+
+/** A node takes such a pair, and then mixes one tenant's users with the other's rooms. */
+export async function checkNoRoomHostClash(
+  deployment: Deployment,
+  domain: string,
+  hostType: string,
+): Promise<void> {
+  const tenants = await allTenants(deployment)
+  // One that exists gets the usual answer.
+  if (tenants.some((tenant) => tenant.domain === domain)) return
+  // Without a config, a static host shows only by its accounts.
+  const parent = await findHost(deployment, domain.slice(domain.indexOf('.') + 1))
+  const clash = clashesAmong(deployment, [
+    ...tenants,
+    ...(parent ? [parent] : []),
+    hostOfType(deployment, domain, hostType) as Host,
+  ]).find(({ name, roomsOf }) => name === domain || roomsOf === domain)
+  if (!clash) return
+  throw new CtlError(
+    'domain_is_room_host',
+    `Cannot add ${domain}: ${clash.name} would be both a domain and the room host of ${clash.roomsOf}. Choose another name.`,
+    { domain, hostType },
+  )
+}
+
+export async function whyUnsafeOnNode(deployment: Deployment, domain: string): Promise<string | undefined> {
+  const other = await findDomainLookAlike(deployment, domain)
+  return other && `No node was asked. ${describeLookAlike(domain, other)}`
 }

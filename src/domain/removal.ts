@@ -8,14 +8,16 @@ import {
   type Host,
   hostOfType,
 } from '../deployment/hosts'
-import { subdomainsOf } from '../deployment/subdomains'
+import { contestedNames, territoryOf } from '../deployment/subdomains'
 import type { RemoveDomainStep, TableRows } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
+import { countSessions } from '../nodes/sessions'
 import { outOfReach } from '../personal-data/all-kinds'
 import { countRows, type Removal, removeSomeRows } from '../personal-data/removal'
 import { ANY_TEXT, badCursor, decodeCursor, encodeCursor, stepsOf } from '../support/cursor'
 import { CtlError } from '../support/errors'
-import { checkDynamic, checkFound, checkHostType, domainDatabase } from './checks'
+import { accountsOutsideSql } from '../users/auth-methods'
+import { checkDynamic, checkFound, checkHostType, domainDatabase, whyUnsafeOnNode } from './checks'
 import { changeDomain, deleteRowOf, setStatus } from './domain-store'
 
 export interface DomainToRemove {
@@ -36,13 +38,15 @@ function checkRow({ domain, hostType }: DomainToRemove, found: DomainRow | undef
 
 async function removalOf({ deployment, warn }: Call, { domain, hostType }: DomainToRemove): Promise<Removal> {
   const host = hostOfType(deployment, domain, hostType) as Host
-  const domains = [domain, ...(await subdomainsOf(deployment, host))]
+  const territory = await territoryOf(deployment, host)
   if (!deployment.config && deployment.databaseOverride) {
-    warn(`Without --config, the domain's rooms are looked for only under ${domains.slice(1).join(', ')}.`)
+    warn(
+      `Without --config, the domain's rooms are looked for only under ${territory.roomHosts.filter((name) => name !== domain).join(', ')}.`,
+    )
   }
   return {
     database: await deployment.database(hostType),
-    subject: { domains },
+    subject: territory,
     settings: host.settings,
     warn,
   }
@@ -60,9 +64,20 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
   const { deployment } = call
   const database = await domainDatabase(deployment)
   await checkRequest(deployment, target)
+  const host = hostOfType(deployment, target.domain, target.hostType) as Host
+  const [contested] = contestedNames(await territoryOf(deployment, host))
   return changeThroughNodeOrSql(call, {
+    unsafeOnNode: contested
+      ? `No node was asked: ${contested} is both a domain and a room host, and a node would remove the data of both.`
+      : await whyUnsafeOnNode(deployment, target.domain),
     async onNode(client) {
+      // Only for the warning, and the session commands may be turned off.
+      const sessions = await countSessions(client, target.domain).catch(() => 0)
       await client.call(inBackground ? 'domain.requestRemoveDomain' : 'domain.removeDomain', target)
+      if (sessions > 0)
+        call.warn(
+          `The nodes leave the sessions of a removed domain online, and it had ${sessions}. Restart the nodes to end them, and then run \`ctl mam purge --orphans\`.`,
+        )
       return !inBackground
     },
     async inDatabase() {
@@ -71,11 +86,11 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
         await setStatus(transaction, target.domain, DomainStatus.deleting)
         return true
       })
-      const missed = outOfReach(
-        deployment.config,
-        (hostOfType(deployment, target.domain, target.hostType) as Host).settings,
-      )
+      const missed = outOfReach(deployment.config, host.settings)
       if (missed) call.warn(missed)
+      const elsewhere = accountsOutsideSql(host.settings)
+      if (elsewhere.length > 0)
+        call.warn(`The domain's accounts under ${elsewhere.join(', ')} are not in SQL, and stay.`)
       return true
     },
     unnoticed: "serves the domain for up to 30 s more, and keeps its users' sessions and its open rooms",

@@ -5,7 +5,14 @@ import type { Domain, DomainWithType } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
-import { checkDynamic, checkFound, checkHostType, domainDatabase } from './checks'
+import {
+  checkDynamic,
+  checkFound,
+  checkHostType,
+  checkNoRoomHostClash,
+  domainDatabase,
+  whyUnsafeOnNode,
+} from './checks'
 import {
   changeDomain,
   checkNewDomain,
@@ -51,6 +58,7 @@ async function switchDomain(call: Call, domain: string, to: 'enabled' | 'disable
       return { domain, hostType: null, status: statusNames[DomainStatus[to]] }
     },
     unnoticed: UNNOTICED,
+    unsafeOnNode: await whyUnsafeOnNode(call.deployment, domain),
   })
 }
 
@@ -84,6 +92,7 @@ export const resolvers: Resolvers<'domain'> = {
     checkDynamic(call.deployment, domain)
     checkNewDomain(domain)
     await checkHostType(call.deployment, hostType)
+    await checkNoRoomHostClash(call.deployment, domain, hostType)
     return changeThroughNodeOrSql(call, {
       onNode: (client) => client.call('domain.addDomain', { domain, hostType }),
       async inDatabase() {

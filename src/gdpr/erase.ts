@@ -1,57 +1,97 @@
+import type { ArgumentsOf } from '../api/operations'
 import { defaultSettings } from '../config/settings'
 import type { Call } from '../deployment/call'
 import { findHost } from '../deployment/hosts'
-import type { TableRows } from '../generated/types'
-import { changeThroughNodeOrSql } from '../nodes/running-nodes'
-import { outOfReach } from '../personal-data/all-kinds'
-import { countRows, type Removal, removeUserRows } from '../personal-data/removal'
-import { codeOf } from '../support/errors'
-import { type BareJid, formatBareJid } from '../xmpp/jid'
+import type { Territory } from '../deployment/subdomains'
+import type { ErasePayload, TableRows } from '../generated/types'
+import { clearInboxTexts, findInboxTexts } from '../personal-data/inbox-texts'
+import {
+  countOutOfBounds,
+  countRows,
+  type Removal,
+  removeUserRows,
+  scopeOf,
+  sumOver,
+  withSubject,
+} from '../personal-data/removal'
+import { planRemoval, seeOff } from '../personal-data/remove-person'
+import { addRows } from '../personal-data/row-counts'
+import { describeRowCounts } from '../support/words'
+import { type BareJid, formatBareJid, parseJid } from '../xmpp/jid'
+import { mayStayCached } from './archive-id'
+import { boundsOf } from './bounds'
+import { warnOfCopies } from './copies'
 
-async function sumOver(
+const isArchiveId = ({ table }: TableRows): boolean => table === 'mam_server_user'
+
+/** Before the archive's rows go, since they show whose a text is. Gives the rows that are cleared, and those left. */
+async function clearInboxes(
   removals: Removal[],
-  work: (removal: Removal) => Promise<TableRows[]>,
-): Promise<Map<string, number>> {
-  const totals = new Map<string, number>()
-  for (const removal of removals) {
-    for (const { table, rows } of await work(removal)) totals.set(table, (totals.get(table) ?? 0) + rows)
+  user: BareJid,
+  within: Territory | undefined,
+  dryRun: boolean,
+): Promise<{ cleared: number; left: number }> {
+  const counts = { cleared: 0, left: 0 }
+  for (const removal of withSubject(removals, { within: undefined })) {
+    const scope = await scopeOf(removal, true)
+    const texts = await findInboxTexts(scope, user)
+    const inReach = texts.filter(({ key }) => within?.domains.includes(key.lserver) ?? true)
+    counts.cleared += dryRun || inReach.length === 0 ? inReach.length : await clearInboxTexts(scope, inReach)
+    counts.left += texts.length - inReach.length
   }
-  return totals
+  return counts
 }
 
 /** The user may be of any domain, and have rows in any pool: a visitor from elsewhere writes in rooms too. */
-export async function erase(call: Call, user: BareJid, dryRun: boolean): Promise<TableRows[]> {
+export async function erase(
+  { user, dryRun = false, dropArchiveId = false }: ArgumentsOf<'gdpr.erase'>,
+  call: Call,
+): Promise<ErasePayload> {
   const { deployment, warn } = call
-  const host = await findHost(deployment, user.domain)
+  const jid = parseJid(user)
+  const name = formatBareJid(jid)
+  const host = await findHost(deployment, jid.domain)
+  const within = await boundsOf(call)
   const settings = host?.settings ?? defaultSettings
-  const missed = outOfReach(deployment.config, settings)
-  if (missed) warn(missed)
+  deployment.warnOfOdbc(warn)
   const removals = (await deployment.allDatabases()).map((database) => ({
     database,
-    subject: { user, erase: true },
+    subject: { user: jid, erase: true, within },
     settings,
     warn,
   }))
 
-  if (dryRun) return toList(await sumOver(removals, countRows))
+  const plan = await planRemoval(call, jid, host, removals)
+  const planned = await sumOver(removals, countRows)
+  const outOfBounds = await countOutOfBounds(removals)
+  let isCached = !dropArchiveId && (await mayStayCached(deployment, plan))
+  const departure = dryRun ? undefined : await seeOff(call, plan)
+  if (departure && plan.goesThroughNode && !dropArchiveId)
+    isCached ||= !departure.wasRemoved || departure.failure !== undefined
 
-  let countedBefore = new Map<string, number>()
-  const removed = await changeThroughNodeOrSql<Map<string, number> | undefined>(call, {
-    async onNode(client) {
-      // The node does not say what it removes.
-      countedBefore = await sumOver(removals, countRows)
-      await client.call('account.removeUser', { user: formatBareJid(user) }).catch((error) => {
-        if (codeOf(error) !== 'not_allowed') throw error
-      })
-      warn("A room that is open on a node keeps its own copy of the user's affiliation, until it is closed.")
-      return undefined
-    },
-    inDatabase: () => sumOver(removals, removeUserRows),
-    unnoticed: "keeps the user's sessions, and its copy of any open room",
-  })
-  return toList(removed ?? new Map([...(await sumOver(removals, removeUserRows)), ...countedBefore]))
-}
+  const inboxes = await clearInboxes(removals, jid, within, dryRun)
+  // Without the id, the global admin could not find the messages that are left.
+  const hasIdToKeep = planned.some(isArchiveId)
+  const keepArchiveId =
+    hasIdToKeep && (isCached || outOfBounds.some(({ table }) => table === 'mam_muc_message'))
+  const swept = dryRun ? undefined : await sumOver(withSubject(removals, { keepArchiveId }), removeUserRows)
+  // A node does not say what it removes.
+  const counted = swept && !plan.goesThroughNode ? swept : addRows([...planned, ...(departure?.late ?? [])])
+  const removed = counted.filter((each) => !(keepArchiveId && isArchiveId(each)))
 
-function toList(totals: Map<string, number>): TableRows[] {
-  return [...totals].map(([table, rows]) => ({ table, rows }))
+  const left = addRows([...outOfBounds, { table: 'inbox', rows: inboxes.left }])
+  if (left.length > 0)
+    warn(
+      `These rows of ${name} are with other domains, and stay: ${describeRowCounts(left)}. The global admin can erase them.`,
+    )
+  else if (keepArchiveId) {
+    warn(
+      `The archive id of ${name}, which holds the name, stays in mam_server_user: a node may have it in a cache. Once the nodes have been restarted, or after a day, run this again with --dropArchiveId.`,
+    )
+  }
+  const hasCopies = await warnOfCopies(call, plan)
+  if (plan.traces.length === 0 && inboxes.cleared === 0 && !hasCopies && !departure?.wasRemoved)
+    warn(`Nothing is known of ${name} in the database. Check the spelling.`)
+  if (departure?.failure) throw departure.failure
+  return { jid: name, dryRun, removed, inboxRowsCleared: inboxes.cleared }
 }

@@ -28,7 +28,8 @@ export interface Operations {
   'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
   'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
   'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
-  'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.crossing': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind }; result: Types.Crossing }
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
@@ -49,10 +50,10 @@ export interface Operations {
   'domain.removeDomainStep': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RemoveDomainStep }
   'domain.setDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; password: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['String']['output'] }
   'domain.deleteDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Scalars['String']['output'] }
-  'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
+  'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input']; dropArchiveId?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
   'httpUpload.check': { args: { domain: Types.Scalars['DomainName']['input']; origin?: Types.Scalars['String']['input'] }; result: Types.CheckReport }
-  'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; all?: Types.Scalars['Boolean']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
   'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
   'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
@@ -457,6 +458,11 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "DomainName",
         "description": ""
       },
+      "orphans": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
       "kind": {
         "type": "ArchiveKind",
         "description": "",
@@ -489,6 +495,35 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ messages cursor }"
+  },
+  "mam.crossing": {
+    "name": "mam.crossing",
+    "kind": "query",
+    "description": "Whether a conversion would cross between XML and terms.",
+    "args": {
+      "to": {
+        "type": "MessageFormat!",
+        "description": "",
+        "options": [
+          "xml",
+          "eterm",
+          "compressed"
+        ]
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      }
+    },
+    "selection": "{ notice obstacle }"
   },
   "stanza.getLastMessages": {
     "name": "stanza.getLastMessages",
@@ -840,9 +875,14 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "Boolean",
         "description": "",
         "isSwitch": true
+      },
+      "dropArchiveId": {
+        "type": "Boolean",
+        "description": "Remove the archive id even if a node may have it in a cache.",
+        "isSwitch": true
       }
     },
-    "selection": "{ jid dryRun removed { table rows } }"
+    "selection": "{ jid dryRun removed { table rows } inboxRowsCleared }"
   },
   "httpUpload.getUrl": {
     "name": "httpUpload.getUrl",
@@ -904,6 +944,11 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       "domain": {
         "type": "DomainName",
         "description": ""
+      },
+      "orphans": {
+        "type": "Boolean",
+        "description": "The messages whose owner is gone from mam_server_user.",
+        "isSwitch": true
       },
       "all": {
         "type": "Boolean",

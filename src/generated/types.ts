@@ -416,6 +416,7 @@ export type GdprAdminMutation = {
 export type GdprAdminMutationeraseArgs = {
   user: Scalars['JID']['input'];
   dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+  dropArchiveId?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
 export type PersonalDataPage = {
@@ -429,6 +430,7 @@ export type ErasePayload = {
   jid: Scalars['JID']['output'];
   dryRun: Scalars['Boolean']['output'];
   removed: Array<TableRows>;
+  inboxRowsCleared: Scalars['NonNegInt']['output'];
 };
 
 export type HttpUploadAdminMutation = {
@@ -502,6 +504,7 @@ export type MamAdminQuery = {
   exportStep: Maybe<ExportStep>;
   verifyStep: Maybe<ArchiveStep>;
   countStep: Maybe<CountStep>;
+  crossing: Maybe<Crossing>;
 };
 
 
@@ -541,11 +544,19 @@ export type MamAdminQuerycountStepArgs = {
   user?: InputMaybe<Scalars['BareJID']['input']>;
   room?: InputMaybe<Scalars['BareJID']['input']>;
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  orphans?: InputMaybe<Scalars['Boolean']['input']>;
   kind?: InputMaybe<ArchiveKind>;
   before?: InputMaybe<Scalars['DateTime']['input']>;
   notInFormat?: InputMaybe<MessageFormat>;
   withoutSender?: InputMaybe<Scalars['Boolean']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQuerycrossingArgs = {
+  to: MessageFormat;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
 };
 
 export type MamAdminMutation = {
@@ -560,6 +571,7 @@ export type MamAdminMutationpurgeStepArgs = {
   user?: InputMaybe<Scalars['BareJID']['input']>;
   room?: InputMaybe<Scalars['BareJID']['input']>;
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  orphans?: InputMaybe<Scalars['Boolean']['input']>;
   all?: InputMaybe<Scalars['Boolean']['input']>;
   before: Scalars['DateTime']['input'];
   batchSize?: InputMaybe<Scalars['PosInt']['input']>;
@@ -660,6 +672,11 @@ export type MonthCount = {
 export type ExportStep = {
   lines: Array<Scalars['String']['output']>;
   cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type Crossing = {
+  notice: Maybe<Scalars['String']['output']>;
+  obstacle: Maybe<Scalars['String']['output']>;
 };
 
 export type CountStep = {

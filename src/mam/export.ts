@@ -5,6 +5,7 @@ import { formatBareJid } from '../xmpp/jid'
 import { EXPORT_VERSION, type ExportRecord } from './export-format'
 import { presentMessage } from './present'
 import { select } from './selection'
+import { warnIfUnknown } from './unknown-owner'
 import { nextPage } from './walk'
 
 const ROWS_PER_STEP = 500
@@ -14,6 +15,7 @@ export async function exportStep(
   call: Call,
 ): Promise<ExportStep> {
   const selection = await select(call, selector)
+  if (cursor === undefined) await warnIfUnknown(call, selection)
   const page = await nextPage(selection, cursor, (store, after) =>
     store.scan(selection.owners, { after, limit: ROWS_PER_STEP }),
   )

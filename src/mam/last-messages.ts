@@ -5,10 +5,14 @@ import type { Call, Resolvers } from '../deployment/call'
 import { findHost, type Host, moduleNotLoaded } from '../deployment/hosts'
 import { findOwningHost } from '../deployment/subdomains'
 import type { StanzasPayload } from '../generated/types'
+import { clientFor } from '../nodes/admin-api'
+import { findRunningNode } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
 import { findUser } from '../users/user-store'
 import { formatBareJid, parseJid } from '../xmpp/jid'
-import { search } from './search'
+import { searchIn } from './search'
+import { select } from './selection'
+import { hasMessages, hasRoomRow } from './unknown-owner'
 
 function checkEnabled({ deployment }: Call, host: Host, kind: ArchiveKind): void {
   if (deployment.config && !archiveSettings(host.settings, kind).enabled)
@@ -16,7 +20,14 @@ function checkEnabled({ deployment }: Call, host: Host, kind: ArchiveKind): void
 }
 
 async function lastMessages(args: ArgumentsOf<'mam.search'>, call: Call): Promise<StanzasPayload> {
-  const { messages, limit } = await search(args, call)
+  const { messages, limit, cursor } = await searchIn(
+    await select(call, { user: args.user, room: args.room }),
+    args,
+  )
+  if (cursor && messages.length < limit)
+    call.warn(
+      `These messages are so large that only the last ${messages.length} are shown. \`ctl mam search\` pages through the rest.`,
+    )
   for (const { id, stanza } of messages)
     if (stanza === null) call.warn(`Message ${id} is unreadable. See \`ctl mam verify\`.`)
   return {
@@ -49,15 +60,39 @@ export const resolvers: Resolvers<'stanza'> = {
   },
 }
 
-export const roomResolvers = {
-  async getRoomMessages(
-    { room, pageSize, before }: ArgumentsOf<'muc.getRoomMessages'>,
-    call: Call,
-  ): Promise<StanzasPayload> {
-    const host = await findOwningHost(call.deployment, parseJid(room).domain)
-    if (host) checkEnabled(call, host, 'muc')
-    else if (call.deployment.config)
-      throw new CtlError('muc_server_not_found', `No served domain has the host of ${room}`, { room })
+async function hostOfRoom(room: string, call: Call): Promise<Host | undefined> {
+  const host = await findOwningHost(call.deployment, parseJid(room).domain)
+  if (host) checkEnabled(call, host, 'muc')
+  else if (call.deployment.config)
+    throw new CtlError('muc_server_not_found', `No served domain has the host of ${room}`, { room })
+  return host
+}
+
+export const mucResolvers: Resolvers<'muc'> = {
+  async getRoomMessages({ room, pageSize, before }, call) {
+    await hostOfRoom(room, call)
+    return lastMessages({ room, limit: pageSize, before }, call)
+  },
+}
+
+export const mucLightResolvers: Resolvers<'muc_light'> = {
+  async getRoomMessages(args, call) {
+    const { room, pageSize, before } = args
+    const { deployment, warn } = call
+    const module = (await hostOfRoom(room, call))?.settings.modules.mod_muc_light
+    const selection = await select(call, { room })
+    if (!(await hasRoomRow(selection.database, 'muc_light_rooms', parseJid(room)))) {
+      const isInSql = !module || module.backend === 'rdbms'
+      if (await hasMessages(selection)) {
+        if (isInSql)
+          warn(`${room} has an archive, but is no room, so the server does not serve these messages.`)
+      } else if (isInSql) throw new CtlError('room_not_found', 'Room not found', { room })
+      else {
+        const { node } = await findRunningNode(deployment)
+        if (node) return clientFor(deployment, node).call('muc_light.getRoomMessages', args)
+        warn(`Only a running node knows whether ${room} exists.`)
+      }
+    }
     return lastMessages({ room, limit: pageSize, before }, call)
   },
 }

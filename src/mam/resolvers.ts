@@ -1,5 +1,6 @@
 import type { Resolvers } from '../deployment/call'
 import { convertStep } from './convert'
+import { crossing } from './crossing'
 import { exportStep } from './export'
 import { importLines } from './import'
 import { migrateSendersStep } from './migrate-senders'
@@ -11,6 +12,7 @@ import { verifyStep } from './verify'
 export const resolvers: Resolvers<'mam'> = {
   convertStep,
   countStep,
+  crossing,
   exportStep,
   importLines,
   migrateSendersStep,

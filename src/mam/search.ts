@@ -1,5 +1,6 @@
 import type { ArgumentsOf } from '../api/operations'
 import { firstIdAfter, firstIdAt } from '../archive/message-id'
+import { decodedSize, PAGE_BYTES } from '../archive/payload'
 import { type JidFormat, storeJid } from '../archive/stored-jid'
 import type { Call } from '../deployment/call'
 import type { ArchivedMessage, SearchPage } from '../generated/types'
@@ -7,12 +8,14 @@ import { DIGITS, decodeCursor, encodeCursor } from '../support/cursor'
 import { CtlError } from '../support/errors'
 import { type BareJid, formatBareJid, type Jid, parseJid } from '../xmpp/jid'
 import { presentMessage } from './present'
-import { select } from './selection'
+import { type Selection, select } from './selection'
 import type { ArchiveStore, Filter } from './store/archive-store'
+import { warnIfUnknown } from './unknown-owner'
 
 const ROWS_PER_PAGE = 1000
 /** A search that must decode each message stops after this many, with a cursor. */
 const MAX_EXAMINED = 20_000
+const MAX_DECODED_BYTES = 32 * PAGE_BYTES
 
 /** As MongooseIM makes a search body: in lower case, cut at punctuation, without any other symbol. */
 function wordsIn(text: string): string[] {
@@ -52,9 +55,20 @@ async function partyFilter(
 }
 
 export async function search(args: ArgumentsOf<'mam.search'>, call: Call): Promise<SearchPage> {
-  const { user, room, text } = args
+  const { user, room } = args
   if (!user === !room) throw new CtlError('invalid_selection', 'Give either a user or a room.')
-  const { stores, owners, describe } = await select(call, { user, room })
+  const selection = await select(call, { user, room })
+  const page = await searchIn(selection, args)
+  if (page.messages.length === 0) await warnIfUnknown(call, selection)
+  return page
+}
+
+/** The page is short of the limit, and has a cursor, where its messages are large. */
+export async function searchIn(
+  { stores, owners, describe }: Selection,
+  args: ArgumentsOf<'mam.search'>,
+): Promise<SearchPage> {
+  const { user, text } = args
   const owner = owners.jid as BareJid
   const { defaultLimit, maxLimit, jidFormat } = (await describe(owner.domain, user ? 'pm' : 'muc')).settings
   const limit = Math.min(args.limit ?? defaultLimit, maxLimit)
@@ -81,7 +95,8 @@ export async function search(args: ArgumentsOf<'mam.search'>, call: Call): Promi
     limit,
     cursor: belowId === undefined ? null : encodeCursor(`${belowId}`),
   })
-  for (let examined = 0; examined < MAX_EXAMINED; ) {
+  let [examined, decodedBytes, foundBytes] = [0, 0, 0]
+  while (examined < MAX_EXAMINED && decodedBytes < MAX_DECODED_BYTES) {
     const page = await store.latest(
       archive,
       filter,
@@ -89,12 +104,16 @@ export async function search(args: ArgumentsOf<'mam.search'>, call: Call): Promi
     )
     const names = await store.namesOf(page.messages.flatMap(({ sender }) => sender ?? []))
     for (const stored of page.messages) {
-      const message = presentMessage(stored, { owner, jidFormat, names })
       const isSettled = !text || (words.length > 0 && stored.searchBody)
+      const isFull = found.length === limit || foundBytes > PAGE_BYTES
+      // One more than fits shows that there is another page.
+      if (isFull && isSettled) return answer(found.at(-1)?.id)
+      decodedBytes += decodedSize(stored.payload)
+      const message = presentMessage(stored, { owner, jidFormat, names })
       if (!isSettled && !matchesBody(message.body ?? '')) continue
-      // One more than the limit shows that there is another page.
-      if (found.length === limit) return answer(found.at(-1)?.id)
+      if (isFull) return answer(found.at(-1)?.id)
       found.push(message)
+      foundBytes += decodedSize(stored.payload)
     }
     if (!page.last) return answer(undefined)
     filter.belowId = page.last.id

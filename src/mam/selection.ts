@@ -6,10 +6,11 @@ import {
   archiveTables,
 } from '../archive/settings'
 import { defaultSettings, type HostSettings } from '../config/settings'
+import type { Database } from '../db/database'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { findDomainRow, type Host, hostOfType, noSuchDomain, unlessTableIsMissing } from '../deployment/hosts'
-import { findOwningHost, subdomainsOf } from '../deployment/subdomains'
+import { findOwningHost, territoryOf } from '../deployment/subdomains'
 import { CtlError } from '../support/errors'
 import { parseJid } from '../xmpp/jid'
 import type { ArchiveStore, Owners } from './store/archive-store'
@@ -19,11 +20,13 @@ export interface Selector {
   user?: string
   room?: string
   domain?: string
+  orphans?: boolean
   kind?: ArchiveKind
 }
 
 /** The archives that a command works on. */
 export interface Selection {
+  database: Database
   stores: ArchiveStore[]
   owners: Owners
   /** The host and the settings for the archives under a name. It remembers its answers. */
@@ -54,29 +57,34 @@ function checkBackends({ warn }: Call, settings: HostSettings[], kinds: ArchiveK
     )
 }
 
-export async function select(call: Call, { user, room, domain, kind }: Selector): Promise<Selection> {
+export async function select(
+  call: Call,
+  { user, room, domain, orphans, kind }: Selector,
+): Promise<Selection> {
   const { deployment } = call
-  if ([user, room, domain].filter(Boolean).length > 1)
-    throw new CtlError('invalid_selection', 'Give only one of user, room and domain.')
+  if ([user, room, domain, orphans].filter(Boolean).length > 1)
+    throw new CtlError('invalid_selection', 'Give only one of user, room, domain and orphans.')
   const jid = (user ?? room) ? parseJid(`${user ?? room}`) : undefined
   const name = jid?.domain ?? domain
   const kinds = archiveKinds.filter((each) => each === (user ? 'pm' : room ? 'muc' : (kind ?? each)))
   const host = name ? await hostOfArchive(deployment, name) : undefined
   checkBackends(call, host ? [host.settings] : [...(deployment.config?.settings.values() ?? [])], kinds)
 
-  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase())
+  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase(call.warn))
   const stores = await sqlStores(database)
-  const subdomains = domain
-    ? await subdomainsOf(deployment, { domain, settings: host?.settings ?? defaultSettings })
-    : []
-  const owners: Owners = { jid, domains: domain ? [domain, ...subdomains] : undefined }
+  const territory = domain
+    ? await territoryOf(deployment, { domain, settings: host?.settings ?? defaultSettings })
+    : undefined
+  const owners: Owners = { jid, territory, orphans }
   // A domain that is not served may still have an archive. One with neither is a typo.
-  if (name && !host && (await stores[0]?.archives({ domains: [name, ...subdomains] }, -1))?.length === 0) {
+  const named = territory ?? { domains: [`${name}`], roomHosts: [`${name}`] }
+  if (name && !host && (await stores[0]?.archives({ territory: named }, -1))?.length === 0) {
     throw noSuchDomain(deployment, name)
   }
 
   const hosts = new Map<string, Promise<Host | undefined>>()
   return {
+    database,
     stores: stores.filter((store) => kinds.includes(store.kind)),
     owners,
     async describe(archiveDomain, archiveKind) {
@@ -100,7 +108,7 @@ export async function storeFor(
   const host = await hostOfArchive(deployment, name)
   const settings = host?.settings ?? defaultSettings
   checkBackends(call, [settings], [kind])
-  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase())
+  const database = await (host ? deployment.database(host.hostType) : deployment.onlyDatabase(call.warn))
   const store = (await sqlStores(database)).find((each) => each.kind === kind)
   if (!store) throw new CtlError('table_missing', `${database.name} has no ${archiveTables[kind].table}.`)
   return { store, settings: archiveSettings(settings, kind) }

@@ -20,7 +20,9 @@ export async function verifyStep(
   if (!page) return nothingToDo
 
   const { store, messages } = page
-  const names = await store.namesOf(messages.map(({ archive }) => archive))
+  const names = await store.namesOf(
+    messages.flatMap(({ archive, sender }) => (sender ? [archive, sender] : archive)),
+  )
   const problems: Problem[] = []
   for (const { archive, id, payload, sender } of messages) {
     const report = (code: Problem['code'], reason: string) => problems.push({ archive, id, code, reason })
@@ -32,6 +34,10 @@ export async function verifyStep(
     // A server that compresses also writes plain terms, when they are shorter.
     else if (expected && !sameFamily(expected, formatOf(payload)))
       report('wrong_format', `it is ${formatOf(payload)}, but the config names ${expected}`)
+    if (!name)
+      report('no_owner', 'its user or room is gone from mam_server_user; see `ctl mam purge --orphans`')
+    else if (sender && !names.has(sender))
+      report('sender_gone', 'its sender is gone from mam_server_user, so an erasure cannot find it')
     if (sender === null) report('no_sender', 'it has no sender_id; see `ctl mam migrateSenders`')
   }
   return {

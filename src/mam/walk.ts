@@ -57,7 +57,7 @@ export async function nextArchives(
 }
 
 export interface Problem extends Position {
-  code: 'unreadable' | 'wrong_format' | 'no_sender'
+  code: 'unreadable' | 'wrong_format' | 'no_sender' | 'no_owner' | 'sender_gone'
   reason: string
 }
 

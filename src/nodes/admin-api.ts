@@ -3,7 +3,7 @@ import { ApiClient } from '../api/client'
 import { type Endpoint, httpTransport } from '../api/http-transport'
 import type { Deployment } from '../deployment/deployment'
 import { hostInUrl, isLoopback, withDefaultPath } from '../net/urls'
-import { CtlError } from '../support/errors'
+import { CtlError, messageOf } from '../support/errors'
 import type { DiscoveredNode } from './discovery'
 
 /** `ctl serve` refuses a request with this header. It shares the nodes' port, and must not ask itself. */
@@ -52,7 +52,7 @@ export type FirstAnswer<Answer> =
 export async function firstAnswer<Answer>(
   deployment: Deployment,
   nodes: DiscoveredNode[],
-  ask: (client: ApiClient) => Promise<Answer>,
+  ask: (client: ApiClient, node: DiscoveredNode) => Promise<Answer>,
 ): Promise<FirstAnswer<Answer>> {
   const answered = new AbortController()
   setMaxListeners(0, answered.signal)
@@ -60,19 +60,20 @@ export async function firstAnswer<Answer>(
     return await Promise.any(
       nodes.map(async (node) => ({
         node,
-        answer: await ask(clientFor(deployment, node, { signal: answered.signal })),
+        answer: await ask(clientFor(deployment, node, { signal: answered.signal }), node),
       })),
     )
   } catch (error) {
-    return { silence: explainSilence(deployment, nodes, (error as AggregateError).errors) }
+    const reasons = (error as AggregateError).errors.map(messageOf)
+    return { silence: explainSilence(deployment, nodes, reasons) }
   } finally {
     answered.abort()
   }
 }
 
-function explainSilence(deployment: Deployment, nodes: DiscoveredNode[], errors: Error[]): string {
+export function explainSilence(deployment: Deployment, nodes: DiscoveredNode[], errors: string[]): string {
   if (nodes.length === 0) return 'No node was discovered.'
-  const reasons = nodes.map((node, index) => `\n  ${node.name}: ${errors[index]?.message}`).join('')
+  const reasons = nodes.map((node, index) => `\n  ${node.name}: ${errors[index]}`).join('')
   const onLoopback = isLoopback(deployment.config?.adminApi?.address ?? '') && deployment.nodeUrls.size === 0
   const advice =
     "\nThe admin API listens on each node's loopback. From elsewhere, open a tunnel and give --nodeUrl NAME=URL."

@@ -1,6 +1,7 @@
 import type { Config } from '../config/settings'
 import type { Database } from '../db/database'
 import type { Deployment } from '../deployment/deployment'
+import { unlessTableIsMissing } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { readTextFile } from '../support/text-encoding'
 import { byCodePoint } from '../support/words'
@@ -19,6 +20,11 @@ export interface Discovery {
 
 /** Nodes delete older rows, but only while one is running. */
 export const ROW_LIFETIME_SECONDS = 3600
+
+/** A running node refreshes its row every five minutes. This allows for a missed one. */
+export const FRESH_ROW_SECONDS = 600
+/** The cluster name under which `ctl serve` processes list themselves. */
+export const OWN_CLUSTER = 'ctl'
 
 export interface DiscoveryRow extends DiscoveredNode {
   cluster: string
@@ -39,6 +45,22 @@ export async function readDiscoveryRows(database: Database): Promise<DiscoveryRo
     number: Number(row.node_num),
     ageSeconds: Number(row.now) - Number(row.updated_timestamp),
   }))
+}
+
+/** The MongooseIM nodes of any cluster that the database lists. It takes no config to read them. */
+export async function nodesInDatabase(deployment: Deployment): Promise<DiscoveryRow[]> {
+  if (!deployment.hasDatabase()) return []
+  const rows = await unlessTableIsMissing(readDiscoveryRows(await deployment.database()))
+  return (rows ?? [])
+    .filter(({ cluster }) => cluster !== OWN_CLUSTER)
+    .sort((a, b) => byCodePoint(a.name, b.name))
+}
+
+/** Those that were running a few minutes ago. A node that stops leaves its row, so they may be down. */
+export async function recentlyAlive(deployment: Deployment): Promise<string[]> {
+  return (await nodesInDatabase(deployment))
+    .filter(({ ageSeconds }) => ageSeconds <= FRESH_ROW_SECONDS)
+    .map(({ name }) => name)
 }
 
 /** The nodes that the config's discovery backend lists, and those named with `--nodeUrl`. */

@@ -1,4 +1,5 @@
 // Sessions and caches live in the nodes, so a change that affects them goes through one when it can.
+
 import type { ApiClient } from '../api/client'
 import { ApiError } from '../api/response'
 import { describeAddress } from '../db/address'
@@ -8,6 +9,7 @@ import { ConnectionError } from '../net/http-client'
 import { CtlError, codeOf, messageOf } from '../support/errors'
 import { COMMAND_TIMEOUT_MS, clientFor, firstAnswer } from './admin-api'
 import { type DiscoveredNode, discoverNodes } from './discovery'
+import { checkAuth, pulseAfter } from './observe'
 
 /** `silence` says why there is no node. It is empty for the embedded database, which has none. */
 export type NodeSearch = { node: DiscoveredNode } | { node?: undefined; silence: string }
@@ -31,33 +33,31 @@ function mayBeACopy({ config, databaseOverride }: Deployment): boolean {
   )
 }
 
-/** With `anyAnswer`, a node that refuses our login counts too. */
-export async function findRunningNode(
+/** The nodes that use this database and can be asked. If none may be, `silence` says why. */
+export async function nodesToAsk(
   deployment: Deployment,
-  { anyAnswer = false } = {},
-): Promise<NodeSearch> {
+): Promise<{ nodes: DiscoveredNode[]; silence?: string }> {
   const { config, databaseOverride, nodeUrls } = deployment
   if (!config && nodeUrls.size === 0) {
-    return {
-      silence:
-        databaseOverride && databaseOverride.kind !== 'sqlite'
-          ? 'No node was asked, for lack of --config.'
-          : '',
-    }
+    const mayHaveNodes = databaseOverride && databaseOverride.kind !== 'sqlite'
+    return { nodes: [], silence: mayHaveNodes ? 'No node was asked, for lack of --config.' : '' }
   }
   if (mayBeACopy(deployment) && nodeUrls.size === 0) {
     return {
+      nodes: [],
       silence: "No node was asked, because --database is not the config's. If they use it, give --nodeUrl.",
     }
   }
-  const nodes = (await candidateNodes(deployment)).filter(
-    ({ name }) => !mayBeACopy(deployment) || nodeUrls.has(name),
-  )
+  const nodes = await candidateNodes(deployment)
+  return { nodes: nodes.filter(({ name }) => !mayBeACopy(deployment) || nodeUrls.has(name)) }
+}
+
+export async function findRunningNode(deployment: Deployment): Promise<NodeSearch> {
+  const { nodes, silence } = await nodesToAsk(deployment)
+  if (silence !== undefined) return { silence }
   return firstAnswer(deployment, nodes, (client) =>
-    client.call('checkAuth', {}, '{ authStatus }').catch((error) => {
-      const isNode = error instanceof ApiError && error.code !== 'not_a_node'
-      // With data, the login was accepted, and only checkAuth is not among the allowed categories.
-      if (!isNode || !(anyAnswer || error.response.data)) throw error
+    checkAuth(client).catch((error) => {
+      if (pulseAfter(error) !== 'answers') throw error
     }),
   )
 }
@@ -80,21 +80,36 @@ export async function changeOnNode<Result>(
   }
 }
 
+/** A node answers "done" even when its statement has failed. */
+export function notInDatabase(finding: string, database: string): CtlError {
+  return new CtlError(
+    'change_not_made',
+    `The node confirmed the change, but in ${database}, ${finding}. Check the node's log, and that it uses this database.`,
+  )
+}
+
 interface Change<Result> {
   onNode(client: ApiClient): Promise<Result>
   inDatabase(): Promise<Result>
   /** Completes "A node that is running ...". */
   unnoticed: string
+  /** Why a node must not be asked: it would change another tenant's data too. */
+  unsafeOnNode?: string
+}
+
+export function doneInSqlOnly(unnoticed: string, why: string): string {
+  return `This was done in the database only. A node that is running ${unnoticed}. ${why}`
 }
 
 export async function changeThroughNodeOrSql<Result>(
   { deployment, warn }: Call,
   change: Change<Result>,
 ): Promise<Result> {
-  const search = await findRunningNode(deployment)
+  const search: NodeSearch = change.unsafeOnNode
+    ? { silence: change.unsafeOnNode }
+    : await findRunningNode(deployment)
   if (search.node) return changeOnNode(deployment, search.node, change.onNode)
   const result = await change.inDatabase()
-  if (search.silence)
-    warn(`This was done in the database only. A node that is running ${change.unnoticed}. ${search.silence}`)
+  if (search.silence) warn(doneInSqlOnly(change.unnoticed, search.silence))
   return result
 }

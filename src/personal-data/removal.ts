@@ -6,7 +6,8 @@ import { badCursor } from '../support/cursor'
 import { CtlError } from '../support/errors'
 import { dataKinds } from './all-kinds'
 import type { DataKind } from './data-kind'
-import { type Rows, Scope, type Subject } from './scope'
+import { addRows, rowsBeyond } from './row-counts'
+import { type Person, type Rows, Scope, type Subject } from './scope'
 
 export interface Removal {
   database: Database
@@ -41,6 +42,26 @@ export async function countRows(removal: Removal): Promise<TableRows[]> {
     counts.push({ table, rows: await removal.database.count(table, where) })
   }
   return counts.filter(({ rows }) => rows > 0)
+}
+
+export async function sumOver(
+  removals: Removal[],
+  work: (removal: Removal) => Promise<TableRows[]>,
+): Promise<TableRows[]> {
+  const counts = []
+  for (const removal of removals) counts.push(...(await work(removal)))
+  return addRows(counts)
+}
+
+export function withSubject(removals: Removal[], change: Partial<Person>): Removal[] {
+  return removals.map((removal) => ({ ...removal, subject: { ...(removal.subject as Person), ...change } }))
+}
+
+/** What a person has in the rooms and nodes of other domains than the caller's. */
+export async function countOutOfBounds(removals: Removal[]): Promise<TableRows[]> {
+  if (!removals.some(({ subject }) => subject.user && subject.within)) return []
+  const all = await sumOver(withSubject(removals, { erase: true, within: undefined }), countRows)
+  return rowsBeyond(all, await sumOver(withSubject(removals, { erase: true }), countRows))
 }
 
 /** One transaction: if any part fails, nothing is removed. */

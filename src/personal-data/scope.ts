@@ -3,16 +3,29 @@ import type { HostSettings } from '../config/settings'
 import type { Catalog, Database } from '../db/database'
 import type { Condition } from '../db/engine'
 import type { Int64 } from '../db/tables'
+import type { Territory } from '../deployment/subdomains'
 import { type BareJid, formatBareJid } from '../xmpp/jid'
 
 /** Some rows of a table. Undefined is none, as when this version lacks the table. */
 export type Rows = { table: string; where: Condition } | undefined
 
-/** Whose data it is. To erase is to remove, too, what a user has left with others. */
-export type Subject = { user: BareJid; erase?: boolean } | { user?: undefined; domains: string[] }
+export interface Person {
+  user: BareJid
+  /** Also what the user has left with others. */
+  erase?: boolean
+  /** A node may have it in a cache. */
+  keepArchiveId?: boolean
+  /** A domain admin's. What the user has left elsewhere is then not selected. */
+  within?: Territory
+}
+
+/** Whose data it is: a user's or a domain's. */
+export type Subject = Person | (Territory & { user?: undefined })
 
 /** Parents are taken this many at a time when a domain is removed, so that a step stays small. */
 const PARENTS_PER_STEP = 500
+
+const likeLiteral = (text: string): string => text.replace(/[!%_]/g, '!$&')
 
 /** Selects a subject's rows. One description of a kind of data then serves for a user and for a domain. */
 export class Scope {
@@ -40,7 +53,7 @@ export class Scope {
   }
 
   isNullable(table: string, column: string): boolean {
-    return Boolean(this.catalog.get(table)?.get(column)?.nullable)
+    return Boolean(Number(this.catalog.get(table)?.get(column)?.nullable))
   }
 
   async matching(table: string, values: Record<string, string>): Promise<Rows> {
@@ -53,26 +66,57 @@ export class Scope {
     const { user } = this
     return user
       ? this.matching(table, { [domainColumn]: user.domain, [userColumn]: user.user })
-      : this.hosted(table, domainColumn)
+      : this.ofDomain(table, domainColumn)
   }
 
-  /** Rows that belong to a domain or its subdomains, and to no user. */
-  async hosted(table: string, domainColumn: string): Promise<Rows> {
+  async underAny(table: string, column: string, names: string[]): Promise<Rows> {
     const rows = []
-    for (const domain of this.subject.user ? [] : this.subject.domains) {
-      rows.push(await this.matching(table, { [domainColumn]: domain }))
-    }
+    for (const name of names) rows.push(await this.matching(table, { [column]: name }))
     return either(...rows)
+  }
+
+  /** A domain's rows, by the names of its users. None for a user. */
+  ofDomain(table: string, column: string): Promise<Rows> {
+    return this.underAny(table, column, this.subject.user ? [] : this.subject.domains)
+  }
+
+  /** A domain's rooms or pubsub nodes. None for a user. */
+  hosted(table: string, column: string): Promise<Rows> {
+    return this.underAny(table, column, this.subject.user ? [] : this.subject.roomHosts)
+  }
+
+  /** Of what a user has left with others, the part that the caller may reach. `inReach` says that as a condition. */
+  async confined(rows: Rows, inReach: (within: Territory) => Promise<Condition | undefined>): Promise<Rows> {
+    if (!rows || !this.subject.user || !this.subject.within) return rows
+    const condition = await inReach(this.subject.within)
+    return condition && narrowed(rows, condition)
+  }
+
+  /** The same, for rows whose `room_id` is the key of a table of rooms. */
+  inReachableRooms(rows: Rows, rooms: string, hostColumn: string): Promise<Rows> {
+    return this.confined(rows, async ({ roomHosts }) =>
+      refersTo('room_id', await this.underAny(rooms, hostColumn, roomHosts), 'id'),
+    )
   }
 
   /** Rows that name their owner by a bare JID. */
   async ownedByJid(table: string, column: string): Promise<Rows> {
     if (this.subject.user) return this.matching(table, { [column]: formatBareJid(this.subject.user) })
     if (!this.has(table, column)) return undefined
-    const patterns = this.subject.domains.map((domain) => `%@${domain.replace(/[!%_]/g, '!$&')}`)
+    const patterns = this.subject.domains.map((domain) => `%@${likeLiteral(domain)}`)
     const bytes = this.database.engine.asBytes(column)
     return either(
       ...patterns.map((pattern) => ({ table, where: sql<boolean>`${bytes} LIKE ${pattern} ESCAPE '!'` })),
+    )
+  }
+
+  /** Rows that name the user by a JID, with any resource or none. */
+  async fromJid(table: string, column: string, user: BareJid): Promise<Rows> {
+    const bare = await this.matching(table, { [column]: formatBareJid(user) })
+    const pattern = `${likeLiteral(formatBareJid(user))}/%`
+    return (
+      bare &&
+      either(bare, { table, where: sql`${this.database.engine.asBytes(column)} LIKE ${pattern} ESCAPE '!'` })
     )
   }
 
@@ -122,4 +166,11 @@ export function either(...selections: Rows[]): Rows {
 
 export function narrowed(rows: Rows, condition: Condition): Rows {
   return rows && combine(sql` AND `, [rows, { table: rows.table, where: condition }])
+}
+
+export function refersTo(column: string, parents: Rows, key: string): Condition | undefined {
+  return (
+    parents &&
+    sql`${sql.ref(column)} IN (SELECT ${sql.ref(key)} FROM ${sql.id(parents.table)} WHERE ${parents.where})`
+  )
 }

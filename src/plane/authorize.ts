@@ -1,7 +1,7 @@
 import { getArgumentValues } from 'graphql'
 import type { Call } from '../deployment/call'
 import { findHost } from '../deployment/hosts'
-import { subdomainsOf } from '../deployment/subdomains'
+import { territoryOf } from '../deployment/subdomains'
 import { parseJid } from '../xmpp/jid'
 import { RequestRefused } from './request-errors'
 import type { RequestedCommand } from './requested-commands'
@@ -12,10 +12,18 @@ function argumentsOf({ field, node }: RequestedCommand, variables: Variables): R
   return getArgumentValues(field, node, Object.fromEntries(variables))
 }
 
-async function isWithin({ deployment }: Call, ownDomain: string, domain: string): Promise<boolean> {
-  if (domain === ownDomain) return true
+async function isWithin(
+  { deployment }: Call,
+  ownDomain: string,
+  domain: string,
+  isRoom: boolean,
+): Promise<boolean> {
+  if (domain === ownDomain && !isRoom) return true
   const host = await findHost(deployment, ownDomain)
-  return host !== undefined && (await subdomainsOf(deployment, host)).includes(domain)
+  return (
+    host !== undefined &&
+    (await territoryOf(deployment, host))[isRoom ? 'roomHosts' : 'domains'].includes(domain)
+  )
 }
 
 /** Why the caller may not run the command, or undefined if they may. */
@@ -41,7 +49,14 @@ async function objection(
   if (given.length === 0) return `it must name your own domain, in ${protection.args?.join(' or ')}`
   for (const { name, type } of given) {
     const value = values[name] as string
-    if (!(await isWithin(call, caller.domain, `${type}`.includes('JID') ? parseJid(value).domain : value)))
+    if (
+      !(await isWithin(
+        call,
+        caller.domain,
+        `${type}`.includes('JID') ? parseJid(value).domain : value,
+        name === 'room',
+      ))
+    )
       return `its ${name} is outside your domain`
   }
   return undefined

@@ -14,8 +14,8 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   gdpr: () => import('../gdpr/resolvers'),
   httpUpload: () => import('../upload/resolvers'),
   mam: () => import('../mam/resolvers'),
-  muc: async () => ({ resolvers: (await import('../mam/last-messages')).roomResolvers }),
-  muc_light: async () => ({ resolvers: (await import('../mam/last-messages')).roomResolvers }),
+  muc: async () => ({ resolvers: (await import('../mam/last-messages')).mucResolvers }),
+  muc_light: async () => ({ resolvers: (await import('../mam/last-messages')).mucLightResolvers }),
   stanza: () => import('../mam/last-messages'),
 }
 

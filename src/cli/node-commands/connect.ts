@@ -1,5 +1,6 @@
 import { ApiClient } from '../../api/client'
 import { type Endpoint, httpTransport } from '../../api/http-transport'
+import type { OperationSpec } from '../../api/operation-spec'
 import { CtlError } from '../../support/errors'
 import type { Session } from '../session'
 import { NodeCatalog } from './catalog'
@@ -7,6 +8,8 @@ import { NodeCatalog } from './catalog'
 export interface NodeConnection {
   client: ApiClient
   catalog: NodeCatalog
+  /** Throws if the change would hit somebody else. That takes the database, so only with a config. */
+  checkChange(spec: OperationSpec, args: object): Promise<void>
 }
 
 async function findEndpoint({ target }: Session): Promise<Endpoint> {
@@ -30,8 +33,21 @@ async function findEndpoint({ target }: Session): Promise<Endpoint> {
   }
 }
 
+async function checkChange({ target }: Session, spec: OperationSpec, args: object): Promise<void> {
+  if ('endpoint' in target) return
+  const { Deployment } = await import('../../deployment/deployment')
+  const { refuseLookAlikes } = await import('../../nodes/look-alikes')
+  const deployment = await Deployment.open(target.deployment)
+  const isMysql = deployment.databaseNames.some((name) => name.startsWith('mysql:'))
+  if (isMysql) await refuseLookAlikes(deployment, spec, args).finally(() => deployment.close())
+}
+
 export async function connectToNode(session: Session): Promise<NodeConnection> {
   const endpoint = await findEndpoint(session)
   const client = new ApiClient(httpTransport(endpoint), (warning) => session.warn(warning))
-  return { client, catalog: new NodeCatalog(client, endpoint.url, session.home) }
+  return {
+    client,
+    catalog: new NodeCatalog(client, endpoint.url, session.home),
+    checkChange: (spec, args) => checkChange(session, spec, args),
+  }
 }

@@ -71,6 +71,7 @@ function commandFor(spec: OperationSpec, node: NodeConnection): Command.Class {
     flags: argumentFlags(spec),
     async run({ flags, session }) {
       const args = await withSecrets(spec, flags)
+      if (spec.kind === 'mutation') await node.checkChange(spec, args)
       const result = await callCurrent(spec, args, node).catch(async (error) => {
         if (!(error instanceof ApiError)) throw error
         // Some items of a list may have been done. JSON has them beside the errors already.

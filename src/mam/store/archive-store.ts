@@ -1,11 +1,13 @@
 import type { StoredFormat } from '../../archive/payload'
 import type { ArchiveKind } from '../../archive/settings'
+import type { Territory } from '../../deployment/subdomains'
 import type { BareJid } from '../../xmpp/jid'
 
-/** The archive of one user or room, the archives of some domains, or with neither, all. */
+/** The archive of one user or room, those of a domain, those whose owner is gone, or with none of these, all. */
 export interface Owners {
   jid?: BareJid
-  domains?: string[]
+  territory?: Territory
+  orphans?: boolean
 }
 
 /** Messages are ordered by their archive's number, then by id. */

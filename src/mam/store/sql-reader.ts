@@ -1,4 +1,5 @@
 import { type RawBuilder, sql } from 'kysely'
+import { decodedSize, PAGE_BYTES } from '../../archive/payload'
 import { type ArchiveKind, archiveTables } from '../../archive/settings'
 import type { Database } from '../../db/database'
 import type { CatalogRow, Condition } from '../../db/engine'
@@ -19,7 +20,6 @@ import { conditionFor, detailColumns, isInFormat, type Row, toMessage } from './
 
 /** A larger payload is fetched by itself, so that a page's size stays bounded whatever the rows hold. */
 const INLINE_PAYLOAD_BYTES = 16 * 2 ** 10
-const LARGE_PAYLOAD_BYTES_PER_PAGE = 4 * 2 ** 20
 const IDS_PER_DAY = 86_400_000_000n * 256n
 const LAST_ID = 2n ** 63n - 1n
 
@@ -37,13 +37,17 @@ export class SqlReader {
     this.owner = sql.id(archiveTables[kind].owner)
   }
 
-  async archives({ jid, domains }: Owners, after: number): Promise<number[]> {
+  async archives({ jid, territory, orphans }: Owners, after: number): Promise<number[]> {
     if (jid)
       return [...(await numbersOf(this.database, [jid], false)).values()].filter((archive) => archive > after)
-    if (domains) return archivesOfDomains(this.database, domains, after)
+    if (territory)
+      return archivesOfDomains(this.database, territory[this.kind === 'pm' ? 'domains' : 'roomHosts'], after)
+    const isWanted = orphans
+      ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${this.owner})`
+      : sql`1 = 1`
     // From the messages themselves, which also finds those whose owner's row is gone.
     const rows = await (await this.forScan()).rows(sql<{ archive: number }>`
-      SELECT DISTINCT ${this.owner} AS archive FROM ${this.table} WHERE ${this.owner} > ${after}
+      SELECT DISTINCT ${this.owner} AS archive FROM ${this.table} WHERE ${this.owner} > ${after} AND ${isWanted}
       ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`)
     return rows.map(({ archive }) => Number(archive))
   }
@@ -129,7 +133,7 @@ export class SqlReader {
     withDetails: boolean,
   ): Promise<Page<Row>> {
     const key: [string, string] = [archiveTables[this.kind].owner, 'id']
-    const isEverything = !owners.jid && !owners.domains
+    const isEverything = !owners.jid && !owners.territory && !owners.orphans
     const archives = isEverything
       ? undefined
       : await this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
@@ -177,11 +181,11 @@ export class SqlReader {
           WHERE ${this.owner} = ${row.archive} AND id = ${BigInt(row.id)}`)
         if (!large) continue
         Object.assign(row, large)
-        largeBytes += large.message?.length ?? 0
       }
+      const size = decodedSize(row.message as Buffer)
+      if (size > INLINE_PAYLOAD_BYTES) largeBytes += size
       messages.push(row)
-      if (largeBytes > LARGE_PAYLOAD_BYTES_PER_PAGE)
-        return { messages, examined: index + 1, last: positionOf(row) }
+      if (largeBytes > PAGE_BYTES) return { messages, examined: index + 1, last: positionOf(row) }
     }
     const last = rows[limit - 1]
     return { messages, examined: rows.length, last: last && positionOf(last) }

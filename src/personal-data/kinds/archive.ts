@@ -1,12 +1,14 @@
 import { sql } from 'kysely'
-import { decodePayload } from '../../archive/payload'
+import { decodedSize, decodePayload, PAGE_BYTES, PAYLOAD_HEAD_BYTES } from '../../archive/payload'
 import { archiveKinds, archiveSettings } from '../../archive/settings'
 import { jidFormatOfRow, restoreJid } from '../../archive/stored-jid'
+import type { Condition } from '../../db/engine'
 import type { Int64 } from '../../db/tables'
+import { contestedNames, type Territory } from '../../deployment/subdomains'
 import { Unreadable } from '../../xmpp/payload-limits'
 import { writeXml } from '../../xmpp/xml'
 import { type Cell, type DataKind, type ExportPage, ROWS_PER_PAGE } from '../data-kind'
-import { either, narrowed, type Rows, type Scope } from '../scope'
+import { either, narrowed, type Person, type Rows, type Scope } from '../scope'
 import { roomsThatGo } from './rooms'
 
 interface Message {
@@ -16,8 +18,64 @@ interface Message {
   remote_bare_jid?: Cell
 }
 
-async function referringToSubject(scope: Scope): ReturnType<Scope['referringTo']> {
-  return scope.referringTo(await scope.owned('mam_server_user', 'server', 'user_name'), 'id')
+const OWNERS = 'mam_server_user'
+
+const hasRowsIn = (scope: Scope, table: string, column: string): Condition =>
+  scope.has(table)
+    ? sql`EXISTS (SELECT 1 FROM ${sql.id(table)} child WHERE child.${sql.id(column)} = mam_server_user.id)`
+    : sql`1 = 0`
+
+async function referringToUser(scope: Scope): ReturnType<Scope['referringTo']> {
+  return scope.referringTo(await scope.owned(OWNERS, 'server', 'user_name'), 'id')
+}
+
+/** The groupchat messages that the user wrote. */
+export async function writtenInRooms(scope: Scope): Promise<Rows> {
+  return scope.inReachableRooms(
+    (await referringToUser(scope))('mam_muc_message', 'sender_id'),
+    OWNERS,
+    'server',
+  )
+}
+
+async function rowsOfUser(scope: Scope, { erase, keepArchiveId }: Person): Promise<Rows[]> {
+  const ofUser = await referringToUser(scope)
+  const rooms = []
+  for (const { domain, user } of await roomsThatGo(scope))
+    rooms.push(await scope.matching(OWNERS, { server: domain, user_name: user }))
+  const ofRooms = await scope.referringTo(either(...rooms), 'id')
+  if (erase) await warnOfUnknownSenders(scope)
+  // A room has an id in the same table, and its messages would be lost without it.
+  const isNoRoom = sql<boolean>`NOT ${hasRowsIn(scope, 'mam_muc_message', 'room_id')}`
+  return [
+    ofUser('mam_message', 'user_id'),
+    ofUser('mam_config', 'user_id'),
+    either(ofRooms('mam_muc_message', 'room_id'), erase ? await writtenInRooms(scope) : undefined),
+    erase && !keepArchiveId ? narrowed(ofUser(OWNERS, 'id'), isNoRoom) : undefined,
+  ]
+}
+
+/** As in MongooseIM, what a domain's users wrote in another domain's rooms stays there. */
+async function rowsOfDomain(scope: Scope, territory: Territory): Promise<Rows[]> {
+  const contested = contestedNames(territory)
+  const ownNames = territory.domains.filter((name) => !contested.includes(name))
+  const ofOwners = await scope.referringTo(await scope.underAny(OWNERS, 'server', ownNames), 'id')
+  // Under a name that two tenants share, an id may be either's. It stays, and only our kind of rows goes.
+  async function select(table: string, column: string, names: string[]): Promise<Rows> {
+    const shared = await scope.underAny(
+      OWNERS,
+      'server',
+      names.filter((name) => contested.includes(name)),
+    )
+    const ofShared = await scope.referringTo(narrowed(shared, hasRowsIn(scope, table, column)), 'id')
+    return either(ofOwners(table, column), ofShared(table, column))
+  }
+  return [
+    await select('mam_message', 'user_id', territory.domains),
+    await select('mam_config', 'user_id', territory.domains),
+    await select('mam_muc_message', 'room_id', territory.roomHosts),
+    ofOwners(OWNERS, 'id'),
+  ]
 }
 
 /** Before the sender migration, a groupchat message does not say whose it is. */
@@ -51,18 +109,26 @@ async function readPage(
   cellsOf: (message: Message) => string[],
 ): Promise<ExportPage> {
   const rest = narrowed(rows, sql`id > ${BigInt(after ?? -1)}`)
-  const messages = await scope.select<Message>(
-    rest,
-    ['id', 'message', ...columns],
-    sql`ORDER BY id LIMIT ${ROWS_PER_PAGE}`,
-  )
+  const heads = !rest
+    ? []
+    : await scope.database.rows(sql<{ id: Int64; stored: number; head: Buffer }>`
+    SELECT id, length(message) AS ${sql.id('stored')}, substr(message, 1, ${sql.lit(PAYLOAD_HEAD_BYTES)}) AS head
+    FROM ${sql.id(rest.table)} WHERE ${rest.where} ORDER BY id LIMIT ${ROWS_PER_PAGE}`)
+  let bytes = 0
+  const last =
+    heads.find(({ head, stored }) => {
+      bytes += decodedSize(head, Number(stored))
+      return bytes > PAGE_BYTES
+    }) ?? heads[ROWS_PER_PAGE - 1]
+  const page = last ? narrowed(rest, sql`id <= ${BigInt(last.id)}`) : rest
+  const messages = await scope.select<Message>(page, ['id', 'message', ...columns], sql`ORDER BY id`)
   return {
     rows: messages.map((message) => [
       `${message.id}`,
       ...cellsOf(message),
       messageText(scope, message.message),
     ]),
-    next: messages.length === ROWS_PER_PAGE ? `${messages.at(-1)?.id}` : undefined,
+    next: last && `${last.id}`,
   }
 }
 
@@ -74,26 +140,8 @@ export const archive: DataKind = {
       (kind) => mod_mam?.[kind] && { backend: mod_mam[kind].backend ?? mod_mam.backend ?? 'rdbms' },
     ),
 
-  async rows(scope) {
-    const ofSubject = await referringToSubject(scope)
-    const rooms = []
-    for (const { domain, user } of await roomsThatGo(scope)) {
-      rooms.push(await scope.matching('mam_server_user', { server: domain, user_name: user }))
-    }
-    const ofRooms = scope.user ? await scope.referringTo(either(...rooms), 'id') : ofSubject
-    // As in MongooseIM, what a domain's users wrote in another domain's rooms stays there.
-    const isErasing = scope.user && scope.isThorough
-    if (isErasing) await warnOfUnknownSenders(scope)
-    return [
-      ofSubject('mam_message', 'user_id'),
-      ofSubject('mam_config', 'user_id'),
-      either(
-        ofRooms('mam_muc_message', 'room_id'),
-        isErasing ? ofSubject('mam_muc_message', 'sender_id') : undefined,
-      ),
-      scope.isThorough ? ofSubject('mam_server_user', 'id') : undefined,
-    ]
-  },
+  rows: (scope) =>
+    scope.subject.user ? rowsOfUser(scope, scope.subject) : rowsOfDomain(scope, scope.subject),
 
   files: [
     {
@@ -101,7 +149,7 @@ export const archive: DataKind = {
       columns: ['id', 'from', 'message'],
       async read(scope, user, after) {
         const jidFormat = archiveSettings(scope.settings, 'pm').jidFormat
-        const rows = (await referringToSubject(scope))('mam_message', 'user_id')
+        const rows = (await referringToUser(scope))('mam_message', 'user_id')
         return readPage(
           scope,
           rows,
@@ -118,13 +166,7 @@ export const archive: DataKind = {
       columns: ['id', 'message'],
       async read(scope, _user, after) {
         await warnOfUnknownSenders(scope)
-        return readPage(
-          scope,
-          (await referringToSubject(scope))('mam_muc_message', 'sender_id'),
-          after,
-          [],
-          () => [],
-        )
+        return readPage(scope, await writtenInRooms(scope), after, [], () => [])
       },
     },
   ],

@@ -3,12 +3,22 @@ import { sql } from 'kysely'
 import type { Int64 } from '../../db/tables'
 import { type BareJid, formatBareJid } from '../../xmpp/jid'
 import type { DataKind } from '../data-kind'
-import { either, narrowed, type Rows, type Scope } from '../scope'
+import { either, narrowed, type Rows, refersTo, type Scope } from '../scope'
 
 const OWNER = 1
 
-const authored = (scope: Scope, table: string): Promise<Rows> =>
-  scope.owned(table, 'created_lserver', 'created_luser')
+async function authored(scope: Scope, table: string): Promise<Rows> {
+  return scope.confined(
+    await scope.owned(table, 'created_lserver', 'created_luser'),
+    async ({ roomHosts }) => {
+      const nodes = either(
+        await scope.underAny('pubsub_nodes', 'p_key', roomHosts),
+        await scope.ownedByJid('pubsub_nodes', 'p_key'),
+      )
+      return refersTo('nidx', nodes, 'nidx')
+    },
+  )
+}
 
 async function nodesOwned(scope: Scope): Promise<Rows> {
   const ownerships = narrowed(

@@ -1,10 +1,19 @@
 // The publish-subscribe tables of MongooseIM 6.8.
+
+import { sql } from 'kysely'
 import { formatJid } from '../../xmpp/jid'
 import type { DataKind, ExportFile } from '../data-kind'
-import { either, type Rows, type Scope } from '../scope'
+import { either, narrowed, type Rows, type Scope } from '../scope'
 
-const served = (scope: Scope, table: string): Promise<Rows> =>
-  scope.owned(table, 'service_domain', 'service_user')
+/** A user's own nodes have their name beside the domain, and a domain's shared ones have none. */
+async function served(scope: Scope, table: string): Promise<Rows> {
+  const personal = narrowed(
+    await scope.owned(table, 'service_domain', 'service_user'),
+    sql`service_user <> ''`,
+  )
+  return either(personal, narrowed(await scope.hosted(table, 'service_domain'), sql`service_user = ''`))
+}
+
 const subscribed = (scope: Scope): Promise<Rows> =>
   scope.owned('pubsub_subscription', 'subscriber_domain', 'subscriber_user')
 
@@ -65,8 +74,12 @@ export const pubsub: DataKind = {
     const published = isErasing
       ? await scope.owned('pubsub_item', 'publisher_domain', 'publisher_user')
       : undefined
+    const inReach = await scope.confined(
+      published,
+      async ({ roomHosts }) => (await scope.underAny('pubsub_item', 'service_domain', roomHosts))?.where,
+    )
     return [
-      either(await served(scope, 'pubsub_item'), published),
+      either(await served(scope, 'pubsub_item'), inReach),
       either(await served(scope, 'pubsub_subscription'), await subscribed(scope)),
       await served(scope, 'pubsub_node'),
     ]

@@ -46,7 +46,8 @@ export const muc: DataKind = {
   backends: (modules) => [modules.mod_muc],
   async rows(scope) {
     const ofRooms = await scope.referringTo(await scope.hosted('muc_rooms', 'muc_host'), 'id')
-    const affiliations = scope.isThorough ? await scope.owned('muc_room_aff', 'lserver', 'luser') : undefined
+    const held = scope.isThorough ? await scope.owned('muc_room_aff', 'lserver', 'luser') : undefined
+    const affiliations = await scope.inReachableRooms(held, 'muc_rooms', 'muc_host')
     return [
       either(
         await scope.owned('muc_registered', 'lserver', 'luser'),

@@ -1,14 +1,16 @@
 // The kinds that are no more than rows with an owner.
+
 import { sql } from 'kysely'
 import { findUser } from '../../users/user-store'
 import { formatBareJid } from '../../xmpp/jid'
 import type { Cell, DataKind } from '../data-kind'
+import { type Rows, refersTo, type Scope } from '../scope'
 
 export const account: DataKind = {
   name: 'account',
   priority: 10,
   async rows(scope) {
-    if (!scope.user) return [await scope.hosted('users', 'server')]
+    if (!scope.user) return [await scope.ofDomain('users', 'server')]
     const row = scope.has('users') ? await findUser(scope.database, scope.user) : undefined
     return [row && (await scope.matching('users', { server: row.server, username: row.username }))]
   },
@@ -29,16 +31,36 @@ export const blocklist: DataKind = {
   rows: async (scope) => [await scope.owned('blocklist', 'lserver', 'luser')],
 }
 
+async function broadcastsSent(scope: Scope): Promise<Rows> {
+  const table = 'broadcast_jobs'
+  if (!scope.user) return scope.ofDomain(table, 'server')
+  const sent = scope.isThorough ? await scope.fromJid(table, 'from_jid', scope.user) : undefined
+  return scope.confined(sent, async ({ domains }) => (await scope.underAny(table, 'server', domains))?.where)
+}
+
 export const broadcasts: DataKind = {
   name: 'broadcasts',
   priority: 50,
   async rows(scope) {
-    const ofJobs = await scope.referringTo(await scope.hosted('broadcast_jobs', 'server'), 'id')
+    const ofJobs = await scope.referringTo(await broadcastsSent(scope), 'id')
     return [
       ofJobs('broadcast_worker_state', 'broadcast_id'),
       ofJobs('broadcast_jobs_ownership', 'broadcast_id'),
       ofJobs('broadcast_jobs', 'id'),
     ]
+  },
+  // A broadcast remembers its latest recipient. One that is still running needs that, and soon moves on.
+  async onUserRemoval(scope, { user, domain }) {
+    const states = await scope.matching('broadcast_worker_state', { cursor_user: user })
+    const ofDomain = refersTo(
+      'broadcast_id',
+      await scope.matching('broadcast_jobs', { server: domain }),
+      'id',
+    )
+    if (!scope.isThorough || !states || !ofDomain) return
+    await scope.database.change(
+      sql`UPDATE broadcast_worker_state SET cursor_user = NULL WHERE finished AND ${states.where} AND ${ofDomain}`,
+    )
   },
 }
 
