@@ -7,8 +7,16 @@ export function value<Value>(expected: string, accepts: (input: unknown) => bool
   return z.custom<Value>(accepts, { error: expected, abort: false })
 }
 
-function isPositiveInteger(input: unknown): input is number {
-  return Number.isSafeInteger(input) && (input as number) > 0
+/** The TOML reader gives a bigint for a huge number, which people write to mean "no limit". */
+function isAtLeast(least: number, input: unknown): boolean {
+  return (typeof input === 'bigint' || Number.isInteger(input)) && Number(input) >= least
+}
+
+export function integer(expected: string, least = Number.NEGATIVE_INFINITY, most = Number.POSITIVE_INFINITY) {
+  return value<number | bigint>(
+    expected,
+    (input) => isAtLeast(least, input) && Number(input) <= most,
+  ).transform(Number)
 }
 
 export const text = value<string>('a string', (input) => typeof input === 'string')
@@ -17,17 +25,14 @@ export const name = value<string>(
   (input) => typeof input === 'string' && !!input,
 )
 export const flag = value<boolean>('true or false', (input) => typeof input === 'boolean')
-export const positiveInteger = value<number>('a positive integer', isPositiveInteger)
-export const count = value<number>(
-  'an integer that is not negative',
-  (input) => input === 0 || isPositiveInteger(input),
-)
-export const port = value<number>('a port number', (input) => isPositiveInteger(input) && input < 65536)
+export const positiveInteger = integer('a positive integer', 1)
+export const count = integer('an integer that is not negative', 0)
+export const port = integer('a port number', 0, 65535)
 
-export const limit = value<number | 'infinity'>(
+export const limit = value<number | bigint | 'infinity'>(
   'a positive integer or "infinity"',
-  (input) => input === 'infinity' || isPositiveInteger(input),
-).transform((input) => (input === 'infinity' ? Number.POSITIVE_INFINITY : input))
+  (input) => input === 'infinity' || isAtLeast(1, input),
+).transform((input) => (input === 'infinity' ? Number.POSITIVE_INFINITY : Number(input)))
 
 function isDomain(input: unknown): boolean {
   return typeof input === 'string' && /^[^\s/@]+$/.test(input) && nameprep(input) !== undefined

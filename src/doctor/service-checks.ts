@@ -11,10 +11,10 @@ import { failed, passed, skipped, warned } from '../support/check-steps'
 import { counted } from '../support/words'
 import { checkUploads } from '../upload/check'
 
-export async function checkLdap({ domain, settings: { ldap } }: Host): Promise<CheckStep> {
+export async function checkLdap({ hostType, settings: { ldap } }: Host): Promise<CheckStep> {
   if (!ldap) return skipped('ldap', 'There is no [auth.ldap].')
   const { searchEntries } = await withSearchConnection(ldap, (client) =>
-    client.search(ldap.base, { filter: userFilter(ldap, domain), attributes: ['1.1'], sizeLimit: 1 }),
+    client.search(ldap.base, { filter: userFilter(ldap, hostType), attributes: ['1.1'], sizeLimit: 1 }),
   )
   if (searchEntries.length === 0) {
     return failed('ldap', {

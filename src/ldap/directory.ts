@@ -12,7 +12,7 @@ const PAGE_SIZE = 100
 async function findAccounts(
   client: Client,
   settings: LdapSettings,
-  domain: string,
+  { domain, hostType }: Host,
   user?: string,
 ): Promise<{ name: string; dn: string }[]> {
   const { base, uids, dn_filter, local_filter } = settings
@@ -24,7 +24,7 @@ async function findAccounts(
   const paged = user === undefined && { pageSize: PAGE_SIZE }
   const { searchEntries } = await client.search(base, {
     scope: 'sub',
-    filter: userFilter(settings, domain, user),
+    filter: userFilter(settings, hostType, user),
     attributes,
     paged,
   })
@@ -41,17 +41,18 @@ async function findAccounts(
 
   const accounts = []
   for (const entry of searchEntries) {
-    const name = namesIn(settings, entry, domain).find((each) => each === (user ?? each))
+    const name = namesIn(settings, entry, hostType).find((each) => each === (user ?? each))
     if (name && passesLocalFilter(settings, entry) && (await passesDnFilter(entry, name)))
       accounts.push({ name, dn: entry.dn })
   }
   return accounts
 }
 
-export function ldapReader({ domain, settings: { ldap } }: Host): AccountReader {
+export function ldapReader(host: Host): AccountReader {
+  const { ldap } = host.settings
   if (!ldap) throw new CtlError('invalid_config', 'auth.methods has ldap, but the config has no [auth.ldap].')
   const find = (user?: string) =>
-    withSearchConnection(ldap, (client) => findAccounts(client, ldap, domain, user))
+    withSearchConnection(ldap, (client) => findAccounts(client, ldap, host, user))
   const names = async () => (await find()).map(({ name }) => name)
   return {
     method: 'ldap',

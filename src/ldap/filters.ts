@@ -1,5 +1,6 @@
 import { type Entry, type Filter, FilterParser } from 'ldapts'
 import type { LdapAuthSection } from '../config/sections/ldap'
+import { unusableInLdap } from '../config/unusable'
 import { CtlError, messageOf } from '../support/errors'
 import { nodeprep } from '../xmpp/stringprep'
 
@@ -21,14 +22,19 @@ function parse(filter: string): Filter {
   }
 }
 
-/** Finds one user, or every user when there is none. */
-export function userFilter({ uids, filter = '' }: LdapAuthSection, domain: string, user?: string): Filter {
-  const values: Record<string, string> = {
-    u: user === undefined ? '*' : escapeValue(user),
-    d: escapeValue(domain),
-  }
+/**
+ * Finds one user, or every user when there is none.
+ * As on the server, %d is the host type in `uids`, and is not filled in `filter`.
+ */
+export function userFilter(settings: LdapAuthSection, hostType: string, user?: string): Filter {
+  const [unusable] = unusableInLdap(settings)
+  if (unusable) throw new CtlError('invalid_config', `${unusable.key}: ${unusable.problem}`)
+  const { uids, filter = '' } = settings
+  const name = user === undefined ? '*' : escapeValue(user)
+  const values: Record<string, string> = { u: name, d: escapeValue(hostType) }
   const names = uids.map(({ attr, format }) => `(${attr}=${escapeValue(format)})`).join('')
-  return parse(fill(`(&(|${names})${filter.trim()})`, (letter) => values[letter]))
+  const ownFilter = fill(filter, (letter) => (letter === 'u' ? name : undefined))
+  return parse(`(&(|${fill(names, (letter) => values[letter])})${ownFilter})`)
 }
 
 function valuesOf(entry: Entry, attribute: string): string[] {
@@ -60,11 +66,11 @@ export function passesLocalFilter({ local_filter: rule }: LdapAuthSection, entry
 }
 
 /** The user names in an entry, in the order of `uids`. A value that is no valid name is passed over. */
-export function namesIn({ uids }: LdapAuthSection, entry: Entry, domain: string): string[] {
+export function namesIn({ uids }: LdapAuthSection, entry: Entry, hostType: string): string[] {
   return uids.flatMap(({ attr, format }) => {
     const [prefix = '', suffix = ''] = format
       .split('%u')
-      .map((part) => part.replaceAll('%d', () => domain).toLowerCase())
+      .map((part) => part.replaceAll('%d', () => hostType).toLowerCase())
     return valuesOf(entry, attr)
       .filter((value) => value.toLowerCase().startsWith(prefix) && value.toLowerCase().endsWith(suffix))
       .flatMap((value) => nodeprep(value.slice(prefix.length, value.length - suffix.length)) || [])

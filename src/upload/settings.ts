@@ -1,3 +1,5 @@
+import { invalidConfig } from '../config/mistakes'
+import { unusableInUpload } from '../config/unusable'
 import type { Call } from '../deployment/call'
 import { type Host, moduleNotLoaded, requireHost } from '../deployment/hosts'
 import { DEFAULT_ORIGIN, findLocalServer } from '../deployment/local-servers'
@@ -13,6 +15,8 @@ export async function settingsOfHost(call: Call, host: Host): Promise<UploadSett
   if (!call.deployment.config) return builtInSettings(call)
   const upload = host.settings.modules.mod_http_upload
   if (!upload) throw moduleNotLoaded(host, 'mod_http_upload')
+  const unusable = unusableInUpload(upload)
+  if (unusable.length > 0) throw invalidConfig(call.deployment.config.path, unusable)
   const { bucket_url, region, access_key_id, secret_access_key, add_acl } = upload.s3
   return {
     bucket: { url: bucket_url, region, accessKeyId: access_key_id, secretAccessKey: secret_access_key },

@@ -1,5 +1,5 @@
 import type * as z from 'zod'
-import { listOf, name, oneOf, section, tableOf, text, value } from '../values'
+import { integer, listOf, name, oneOf, section, tableOf, text, value } from '../values'
 
 const optionalText = text.optional()
 
@@ -18,15 +18,15 @@ const aclPattern = section({
 
 const clause = section({
   acl: name,
-  value: value<string | number>(
+  value: value<string | number | bigint>(
     'a string or an integer',
-    (input) => typeof input === 'string' || Number.isSafeInteger(input),
-  ),
+    (input) => typeof input === 'string' || typeof input === 'bigint' || Number.isInteger(input),
+  ).transform((input) => (typeof input === 'string' ? input : Number(input))),
 })
 
 export const aclSection = tableOf(listOf(aclPattern))
 export const accessSection = tableOf(listOf(clause))
-export const shaperSection = tableOf(section({ max_rate: value<number>('an integer', Number.isSafeInteger) }))
+export const shaperSection = tableOf(section({ max_rate: integer('an integer') }))
 
 export type AclPattern = z.output<typeof aclPattern>
 export type AccessClause = z.output<typeof clause>

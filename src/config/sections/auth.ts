@@ -21,3 +21,7 @@ export const authSection = section(
 )
 
 export type AuthSection = z.output<typeof authSection>
+
+export function methodsOf(auth: AuthSection): string[] {
+  return auth.methods ?? authMethods.filter((method) => method in auth)
+}

@@ -41,7 +41,7 @@ const rdbmsPool = section({
 const ldapPool = section({
   ...scoped,
   connection: section({
-    servers: listOf(name).min(1, { error: 'at least one server' }).default(['localhost']),
+    servers: listOf(text).min(1, { error: 'at least one server' }).default(['localhost']),
     port: port.optional(),
     root_dn: text.optional(),
     /** The name of root_dn in older versions. */
@@ -58,7 +58,7 @@ export const poolsSection = section(
 
 const graphqlHandler = section({
   host: name.default('_'),
-  path: name.default('/api/graphql'),
+  path: text.default('/api/graphql'),
   schema_endpoint: oneOf('admin', 'domain_admin', 'user'),
   username: text.optional(),
   password: text.optional(),
@@ -82,6 +82,7 @@ export const cetsSection = section({
   error: 'the path of a file, since the backend is "file"',
 })
 
+export type HttpListener = z.output<typeof httpListener>
 export type TlsSection = z.output<typeof tlsSection>
 export type RdbmsPool = z.output<typeof rdbmsPool>
 

@@ -1,31 +1,14 @@
 import * as z from 'zod'
-import {
-  count,
-  flag,
-  limit,
-  listOf,
-  name,
-  oneOf,
-  positiveInteger,
-  section,
-  subdomainPattern,
-  text,
-  value,
-} from '../values'
-
-const bucketUrl = value<string>(
-  'an http or https URL without a query, such as "https://s3.eu-west-1.amazonaws.com/mybucket"',
-  (input) => typeof input === 'string' && /^https?:\/\/[^?#@]+$/i.test(input) && URL.canParse(input),
-)
+import { count, flag, limit, listOf, name, positiveInteger, section, subdomainPattern, text } from '../values'
 
 const httpUpload = section({
   host: subdomainPattern.default('upload.@HOST@'),
-  backend: oneOf('s3').default('s3'),
+  backend: name.default('s3'),
   expiration_time: positiveInteger.default(60),
   token_bytes: positiveInteger.default(32),
   max_file_size: limit.default(10 * 2 ** 20),
   s3: section({
-    bucket_url: bucketUrl,
+    bucket_url: name,
     region: text,
     access_key_id: text,
     secret_access_key: text,
@@ -35,10 +18,11 @@ const httpUpload = section({
 
 const archiveOptions = {
   backend: name.optional(),
+  user_prefs_store: name.optional(),
   db_message_format: name.optional(),
   db_jid_format: name.optional(),
-  default_result_limit: positiveInteger.optional(),
-  max_result_limit: positiveInteger.optional(),
+  default_result_limit: count.optional(),
+  max_result_limit: count.optional(),
   full_text_search: flag.optional(),
   async_writer: section({ enabled: flag.optional(), flush_interval: count.optional() }).optional(),
 }
@@ -64,15 +48,23 @@ export const modulesSection = z.looseObject(
     mod_pubsub: section(hosting).optional(),
     mod_pubsub_old: section(hosting).optional(),
     mod_inbox: section({
+      backend: name.optional(),
       aff_changes: flag.default(true),
       groupchat: listOf(name).default(['muclight']),
     }).optional(),
     mod_event_pusher: section({ push: storing }).optional(),
+    mod_auth_token: storing,
+    mod_blocking: storing,
+    mod_blocklist: storing,
+    mod_broadcast: storing,
+    mod_fast_auth_token: storing,
     mod_last: storing,
     mod_offline: storing,
+    mod_offline_chatmarkers: storing,
     mod_privacy: storing,
     mod_private: storing,
     mod_roster: storing,
+    mod_smart_markers: storing,
     mod_vcard: storing,
   },
   { error: 'a table' },
