@@ -1,3 +1,4 @@
+import { backendsInUse, isSql } from '../config/backends'
 import type { Config, HostSettings } from '../config/settings'
 import type { DataKind } from './data-kind'
 import { archive } from './kinds/archive'
@@ -14,13 +15,11 @@ export const dataKinds: DataKind[] = [
 ].sort((a, b) => a.priority - b.priority)
 
 /** A warning about the data that the config keeps outside SQL, if there is any. */
-export function outOfReach(config: Config | undefined, { modules }: HostSettings): string | undefined {
-  const elsewhere = dataKinds.flatMap(({ name, backends }) => {
-    const used = (backends?.(modules) ?? []).flatMap((module) =>
-      module ? (module.backend ?? (config?.hasMnesia ? 'mnesia' : [])) : [],
-    )
-    const foreign = [...new Set(used)].filter((backend) => backend !== 'rdbms')
-    return foreign.length > 0 ? `${name} (${foreign.join(', ')})` : []
+export function outOfReach(config: Config | undefined, settings: HostSettings): string | undefined {
+  const foreign = backendsInUse(config, settings).filter((use) => !isSql(use))
+  const elsewhere = [...new Set(foreign.map(({ data }) => data))].map((name) => {
+    const backends = new Set(foreign.filter(({ data }) => data === name).map(({ backend }) => backend))
+    return `${name} (${[...backends].join(', ')})`
   })
   return elsewhere.length > 0
     ? `This covers only SQL. The config keeps these where ctl cannot reach: ${elsewhere.join(', ')}.`
