@@ -3,8 +3,8 @@ import type { HostSettings } from '../config/settings'
 import type { AccessVerdict } from '../generated/types'
 import { didYouMean } from '../support/words'
 import type { Jid } from '../xmpp/jid'
-import { nameprep, nodeprep, resourceprep } from '../xmpp/stringprep'
-import { globToPcre, matchesPcre, Untranslatable } from './pcre'
+import { changesMeaning, conditionsOf } from './conditions'
+import { matchesPcre, Untranslatable } from './pcre'
 
 export interface Question {
   jid: Jid
@@ -13,32 +13,15 @@ export interface Question {
   isHosted: boolean
 }
 
-const parts = [
-  { key: 'user', field: 'user', prepare: nodeprep },
-  { key: 'server', field: 'domain', prepare: nameprep },
-  { key: 'resource', field: 'resource', prepare: resourceprep },
-] as const
-
-/** The pattern's regular expressions and globs, each as PCRE with the part of a JID that it is for. */
-export function expressionsIn(pattern: AclPattern): { field: keyof Jid; pcre: string }[] {
-  return parts.flatMap(({ key, field }) => {
-    const glob = pattern[`${key}_glob`]
-    return [pattern[`${key}_regexp`], glob === undefined ? glob : globToPcre(glob)].flatMap((pcre) =>
-      pcre === undefined ? [] : { field, pcre },
-    )
-  })
-}
-
 /** A condition that cannot be judged matters only if all the others hold. */
 function matchesPattern(pattern: AclPattern, { jid, domain, isHosted }: Question): boolean | Untranslatable {
   const results = [
     { all: true, none: false, any_hosted_domain: isHosted, current_domain: jid.domain === domain }[
       pattern.match
     ],
-    ...parts.map(
-      ({ key, field, prepare }) => pattern[key] === undefined || prepare(pattern[key]) === jid[field],
+    ...conditionsOf(pattern).map(({ field, written, prepared = written, pcre }) =>
+      pcre === undefined ? prepared === jid[field] : matchesPcre(pcre, jid[field]),
     ),
-    ...expressionsIn(pattern).map(({ field, pcre }) => matchesPcre(pcre, jid[field])),
   ]
   return !results.includes(false) && (results.find((result) => result !== true) ?? true)
 }
@@ -47,6 +30,14 @@ function describePattern(pattern: AclPattern): string {
   return `{${Object.entries(pattern)
     .map(([key, value]) => `${key} = ${JSON.stringify(value)}`)
     .join(', ')}}`
+}
+
+/** Without this, a verdict would seem to contradict the pattern that it quotes. */
+function describeReading(pattern: AclPattern): string {
+  return conditionsOf(pattern)
+    .filter(changesMeaning)
+    .map(({ option, prepared }) => ` The server reads ${option} as ${JSON.stringify(prepared)}.`)
+    .join('')
 }
 
 export function judge(
@@ -77,23 +68,27 @@ export function judge(
       return { ...decided, value, pattern: null, explanation: `Clause ${index + 1} is for everyone.` }
     const results = (name === 'none' ? [] : (acl[name] ?? [])).map((each) => ({
       pattern: describePattern(each),
+      reading: describeReading(each),
       result: matchesPattern(each, question),
     }))
-    const { pattern = null, result } =
-      results.find((each) => each.result === true) ?? results.find((each) => each.result) ?? {}
+    const {
+      pattern = null,
+      reading,
+      result,
+    } = results.find((each) => each.result === true) ?? results.find((each) => each.result) ?? {}
     if (result instanceof Untranslatable)
       return {
         ...decided,
         value: null,
         pattern,
-        explanation: `It depends on ${pattern} in class ${name}, but ${result.reason}.`,
+        explanation: `It depends on ${pattern} in class ${name}, but ${result.reason}.${reading}`,
       }
     if (result)
       return {
         ...decided,
         value,
         pattern,
-        explanation: `Clause ${index + 1}: the user is in class ${name}, by ${pattern}.`,
+        explanation: `Clause ${index + 1}: the user is in class ${name}, by ${pattern}.${reading}`,
       }
   }
   return byDefault('deny', 'No clause matches.')

@@ -27,7 +27,7 @@ export const messageFormats: Record<string, StoredFormat> = {
   mam_message_eterm: 'eterm',
   mam_message_compressed_eterm: 'compressed',
 }
-const jidFormats: Record<string, JidFormat> = {
+export const jidFormats: Record<string, JidFormat> = {
   mam_jid_mini: 'mini',
   mam_jid_rfc: 'rfc',
   mam_jid_rfc_trust: 'rfc',

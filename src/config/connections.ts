@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { TlsSettings } from '../net/tls'
-import type { LdapPoolSection, RdbmsPool, TlsSection } from './sections/connections'
+import type { HttpListener, LdapPoolSection, RdbmsPool, TlsSection } from './sections/connections'
 import type { ConfigFile } from './sections/file'
 import type { AdminApi, LdapPool, Pool } from './settings'
 
@@ -53,21 +53,37 @@ export function toLdapPool(configPath: string, { connection }: LdapPoolSection):
   }
 }
 
+/** A broken listener matters only when no sound one has the admin API. */
 export function toAdminApi(configPath: string, file: ConfigFile): AdminApi | undefined {
-  for (const { port, ip_address, tls, handlers } of file.listen?.http ?? []) {
-    const handler = handlers?.mongoose_graphql_handler.find((each) => each.schema_endpoint === 'admin')
-    if (!handler) continue
-    const { username, password, host, path } = handler
-    return {
-      port,
-      path,
-      address: ip_address && /^(0|0\.0\.0\.0|::)$/.test(ip_address) ? undefined : ip_address,
-      hostHeader: /^[\w-]+(\.[\w-]+)*$/.test(host) && host !== '_' ? host : undefined,
-      credentials: username && password ? { username, password } : undefined,
-      tls: tls && trustForListener(configPath, tls),
+  const listeners = file.listen?.http ?? []
+  let failure: unknown
+  for (const index of listeners.keys()) {
+    try {
+      const api = listeners[index] && adminApiOf(configPath, listeners[index])
+      if (api) return api
+    } catch (error) {
+      failure ??= error
     }
   }
+  if (failure) throw failure
   return undefined
+}
+
+function adminApiOf(
+  configPath: string,
+  { port, ip_address, tls, handlers }: HttpListener,
+): AdminApi | undefined {
+  const handler = handlers?.mongoose_graphql_handler.find((each) => each.schema_endpoint === 'admin')
+  if (!handler) return undefined
+  const { username, password, host, path } = handler
+  return {
+    port,
+    path,
+    address: ip_address && /^(0|0\.0\.0\.0|::)$/.test(ip_address) ? undefined : ip_address,
+    hostHeader: /^[\w-]+(\.[\w-]+)*$/.test(host) && host !== '_' ? host : undefined,
+    credentials: username && password ? { username, password } : undefined,
+    tls: tls && trustForListener(configPath, tls),
+  }
 }
 
 /** Trusts the listener's own CA or certificate when this machine has it, and else the system's CAs. */

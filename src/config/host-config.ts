@@ -1,6 +1,7 @@
 import { nameprep } from '../xmpp/stringprep'
+import { lazily } from './lazily'
 import type { AccessClause } from './sections/access'
-import { authMethods, authSection } from './sections/auth'
+import { authSection } from './sections/auth'
 import type { ConfigFile } from './sections/file'
 
 interface Scoped {
@@ -33,32 +34,48 @@ function mergeClauses(general: AccessClause[], own: AccessClause[]): AccessClaus
     : [...general, ...own]
 }
 
+function layersFor(file: ConfigFile, hostType: string | undefined) {
+  return [file, ...file.host_config.filter((entry) => isFor(entry, hostType))]
+}
+
+/** One pool of a host type. A pool in its `host_config` hides the top-level one of that tag. */
+export function poolFor<Pool extends Scoped & { scope?: string }>(
+  file: ConfigFile,
+  hostType: string | undefined,
+  pick: (pools: NonNullable<ConfigFile['outgoing_pools']>) => Pool | undefined,
+): Pool | undefined {
+  for (const { outgoing_pools: pools } of layersFor(file, hostType).reverse()) {
+    const pool = pools && pick(pools)
+    if (pool && (!pool.scope?.startsWith('single_') || isFor(pool, hostType))) return pool
+  }
+  return undefined
+}
+
 /** The sections that hold for a host type, merged as MongooseIM merges them. Without one: the top level. */
 export function sectionsFor(file: ConfigFile, hostType: string | undefined) {
-  const layers = [file, ...file.host_config.filter((entry) => isFor(entry, hostType))]
-  const pools = <Pool extends Scoped & { scope: string }>(tables: (Record<string, Pool> | undefined)[]) => {
-    const applies = ([, pool]: [string, Pool]) => !pool.scope.startsWith('single_') || isFor(pool, hostType)
-    return Object.fromEntries(tables.flatMap((table) => Object.entries(table ?? {})).filter(applies))
-  }
-  // `auth`, `modules` and `s2s` replace the top-level section whole.
-  const auth = layers.findLast((layer) => layer.auth)?.auth ?? authSection.parse({})
-  return {
-    general: Object.assign({}, ...layers.map((layer) => layer.general)) as Record<string, unknown>,
-    auth: { ...auth, methods: auth.methods ?? authMethods.filter((method) => method in auth) },
-    modules: layers.findLast((layer) => layer.modules)?.modules ?? {},
-    s2s: layers.findLast((layer) => layer.s2s)?.s2s,
-    acl: mergeTables(
-      layers.map((layer) => layer.acl),
-      (general, own) => [...general, ...own],
-    ),
-    access: mergeTables(
-      layers.map((layer) => layer.access),
-      mergeClauses,
-    ),
-    outgoing_pools: {
-      ...file.outgoing_pools,
-      rdbms: pools(layers.map((layer) => layer.outgoing_pools?.rdbms)),
-      ldap: pools(layers.map((layer) => layer.outgoing_pools?.ldap)),
-    },
-  }
+  const layers = layersFor(file, hostType)
+  const poolsOf = (type: 'rdbms' | 'ldap') =>
+    Object.fromEntries(
+      layers
+        .flatMap((layer) => Object.keys(layer.outgoing_pools?.[type] ?? {}))
+        .map((tag) => [tag, poolFor<Scoped>(file, hostType, (pools) => pools[type]?.[tag])]),
+    )
+  return lazily({
+    general: (): Record<string, unknown> => Object.assign({}, ...layers.map((layer) => layer.general)),
+    // `auth`, `modules` and `s2s` replace the top-level section whole.
+    auth: () => layers.findLast((layer) => layer.auth)?.auth ?? authSection.parse({}),
+    modules: () => layers.findLast((layer) => layer.modules)?.modules ?? {},
+    s2s: () => layers.findLast((layer) => layer.s2s)?.s2s,
+    acl: () =>
+      mergeTables(
+        layers.map((layer) => layer.acl),
+        (general, own) => [...general, ...own],
+      ),
+    access: () =>
+      mergeTables(
+        layers.map((layer) => layer.access),
+        mergeClauses,
+      ),
+    outgoing_pools: () => ({ ...file.outgoing_pools, rdbms: poolsOf('rdbms'), ldap: poolsOf('ldap') }),
+  })
 }

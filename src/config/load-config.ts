@@ -1,52 +1,70 @@
 import { pathInConfig, toAdminApi, toLdapPool, toPool } from './connections'
-import { sectionsFor } from './host-config'
-import { readConfigFile } from './read-file'
+import { poolFor, sectionsFor } from './host-config'
+import { defineLazily, lazily } from './lazily'
+import { invalidConfig } from './mistakes'
+import { readToml } from './read-file'
+import { methodsOf } from './sections/auth'
 import type { ConfigFile } from './sections/file'
+import type { ModulesSection } from './sections/modules'
 import type { Config, HostSettings } from './settings'
+import { validate } from './validate'
 
-export function loadConfig(path: string, file = readConfigFile(path)): Config {
+export function loadConfig(path: string, { file, mistakes } = validate(path, readToml(path))): Config {
+  if (!file) throw invalidConfig(path, mistakes)
   const { hosts, host_types: hostTypes } = file.general
+  const settings = new Map([...hosts, ...hostTypes].map((name) => [name, settingsOf(path, file, name)]))
+  return Object.assign(
+    lazily({
+      globalPool: () => sqlPool(path, file, undefined),
+      hasDomainService: () => file.services?.service_domain_db !== undefined,
+      hasMnesia: () => !file.internal_databases || 'mnesia' in file.internal_databases,
+      cets: () => cetsOf(path, file),
+      adminApi: () => toAdminApi(path, file),
+    }),
+    { path, file, mistakes, hosts, hostTypes, settings },
+  )
+}
+
+function cetsOf(path: string, file: ConfigFile): Config['cets'] {
   const cets = file.internal_databases?.cets
-  const pool = sectionsFor(file, undefined).outgoing_pools.rdbms.default
   const nodeListFile = cets?.backend === 'file' ? cets.node_list_file : undefined
-  return {
-    path,
-    file,
-    hosts,
-    hostTypes,
-    settings: new Map(
-      [...hosts, ...hostTypes].map((hostType) => [hostType, settingsOf(path, file, hostType)]),
-    ),
-    globalPool: pool && toPool(path, pool),
-    hasDomainService: file.services?.service_domain_db !== undefined,
-    hasMnesia: !file.internal_databases || 'mnesia' in file.internal_databases,
-    cets: cets && {
-      clusterName: cets.cluster_name,
-      nodeListFile: nodeListFile && pathInConfig(path, nodeListFile),
-    },
-    adminApi: toAdminApi(path, file),
-  }
+  return (
+    cets && { clusterName: cets.cluster_name, nodeListFile: nodeListFile && pathInConfig(path, nodeListFile) }
+  )
+}
+
+function sqlPool(path: string, file: ConfigFile, hostType: string | undefined): HostSettings['pool'] {
+  const pool = poolFor(file, hostType, (pools) => pools.rdbms?.default)
+  return pool && toPool(path, pool)
+}
+
+function withTodaysNames(modules: ModulesSection): ModulesSection {
+  // A spread would read every module, the broken ones too.
+  const renamed = Object.defineProperties({}, Object.getOwnPropertyDescriptors(modules))
+  defineLazily(renamed, 'mod_mam', () => modules.mod_mam ?? modules.mod_mam_meta)
+  return renamed
 }
 
 function settingsOf(path: string, file: ConfigFile, hostType: string): HostSettings {
-  const { auth, modules, outgoing_pools: pools, acl, access } = sectionsFor(file, hostType)
-  const ldapPool = (tag: string) => pools.ldap[tag] && toLdapPool(path, pools.ldap[tag])
-  return {
-    authMethods: auth.methods,
-    maxUsers: auth.max_users_per_domain,
-    password: {
-      format: auth.password.format,
-      hashes: auth.password.hash,
-      iterations: auth.password.scram_iterations,
-    },
-    modules: { ...modules, mod_mam: modules.mod_mam ?? modules.mod_mam_meta },
-    pool: pools.rdbms.default && toPool(path, pools.rdbms.default),
-    ldap: auth.ldap && {
-      ...auth.ldap,
-      searchPool: ldapPool(auth.ldap.pool_tag),
-      bindPool: ldapPool(auth.ldap.bind_pool_tag),
-    },
-    acl,
-    access,
+  const sections = sectionsFor(file, hostType)
+  const ldapPool = (tag: string) => {
+    const pool = poolFor(file, hostType, (pools) => pools.ldap?.[tag])
+    return pool && toLdapPool(path, pool)
   }
+  return lazily<HostSettings>({
+    authMethods: () => methodsOf(sections.auth),
+    maxUsers: () => sections.auth.max_users_per_domain,
+    password() {
+      const { format, hash, scram_iterations } = sections.auth.password
+      return { format, hashes: hash, iterations: scram_iterations }
+    },
+    modules: () => withTodaysNames(sections.modules),
+    pool: () => sqlPool(path, file, hostType),
+    ldap() {
+      const { ldap } = sections.auth
+      return ldap && { ...ldap, searchPool: ldapPool(ldap.pool_tag), bindPool: ldapPool(ldap.bind_pool_tag) }
+    },
+    acl: () => sections.acl,
+    access: () => sections.access,
+  })
 }

@@ -2,6 +2,7 @@ import type { ServerAddress } from '../db/address'
 import type { TlsSettings } from '../net/tls'
 import type { Credentials } from '../support/credentials'
 import type { PasswordPolicy } from '../xmpp/password-policy'
+import type { Mistake } from './mistakes'
 import type { AccessClause, AclPattern } from './sections/access'
 import type { ConfigFile } from './sections/file'
 import type { LdapAuthSection } from './sections/ldap'
@@ -24,7 +25,10 @@ export interface LdapSettings extends LdapAuthSection {
   bindPool?: LdapPool
 }
 
-/** What holds for one host type, once its `host_config` is applied. */
+/**
+ * What holds for one host type, once its `host_config` is applied. Reading a setting or a module whose section has a
+ * mistake throws `invalid_config`, here and in `Config`. So read what a change needs before making it.
+ */
 export interface HostSettings {
   authMethods: string[]
   maxUsers: number
@@ -51,6 +55,7 @@ export interface Config {
   path: string
   /** As it was read, with defaults filled in. */
   file: ConfigFile
+  mistakes: Mistake[]
   /** Static domains. Each is a host type too. */
   hosts: string[]
   /** The host types of dynamic domains. */

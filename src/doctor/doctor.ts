@@ -1,4 +1,4 @@
-import { configFindings } from '../config-report/check'
+import { checkConfigFile } from '../config-report/check'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { DEFAULT_HOST, type Host, hostOfType } from '../deployment/hosts'
@@ -22,12 +22,11 @@ async function attempt(step: string, check: () => Promise<CheckStep | CheckStep[
 
 function checkConfig(path: string | undefined): CheckStep[] {
   if (!path) return [skipped('config', 'There is no config file.')]
-  const findings = configFindings(path).map((finding) => ({
-    ...finding,
+  return checkConfigFile(path).map((each) => ({
+    ...each,
     step: 'config',
-    message: `${finding.step}: ${finding.message}`,
+    message: each.code ? `${each.step}: ${each.message}` : each.message,
   }))
-  return findings.length > 0 ? findings : [passed('config', `${path} has no mistake.`)]
 }
 
 async function checkStorage(call: Call): Promise<CheckStep[]> {
@@ -92,7 +91,7 @@ async function checkAllUploads(call: Call): Promise<CheckStep[]> {
 export async function doctor(call: Call): Promise<CheckReport> {
   const { deployment } = call
   const { config, configFailure, databaseOverride, options } = deployment
-  if (configFailure) {
+  if (configFailure || config?.mistakes.length) {
     const storage = databaseOverride ? await attempt('database', () => checkStorage(call)) : []
     return reportOf([
       ...checkConfig(options.configPath),

@@ -254,7 +254,7 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
   "config.check": {
     "name": "config.check",
     "kind": "query",
-    "description": "Find mistakes in the parts of the config that ctl reads.",
+    "description": "Find mistakes in the config, and say what was not checked.",
     "args": {},
     "selection": "{ ok steps { step status code message advice } }"
   },
