@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { globToPcre, matchesPcre, Untranslatable } from '../src/access/pcre'
+import { fixturePath } from './support/fixtures'
 import { Operator } from './support/operator'
 import { available } from './support/suites'
 
@@ -49,6 +50,21 @@ test.each([
   ['ann@a.test --rule c2z', { value: 'deny', explanation: expect.stringContaining('Did you mean c2s?') }],
 ])('access check --user %s', async (flags, verdict) => {
   expect(await operator.ask(`access check --user ${flags}`)).toMatchObject(verdict)
+})
+
+test.each([
+  ['admin1@localhost --rule r_regexp', 'allow'],
+  ['bot7@localhost --rule r_glob', 'allow'],
+  ['ann@localhost/laptop --rule r_resource', 'allow'],
+  ['ann@localhost/Laptop --rule r_resource', 'deny'],
+  ['ann@localhost --rule r_class', 'deny'],
+  ['42@localhost --rule r_class', 'allow'],
+])('capitals in a condition are lowered, as on the server: %s gives %s', async (flags, value) => {
+  const reader = new Operator({ CTL_CONFIG: fixturePath('inputs/acl-nodeprep.toml') })
+  expect(await reader.ask(`access check --user ${flags}`)).toMatchObject({
+    value,
+    explanation: expect.stringContaining(value === 'allow' ? 'The server reads' : 'No clause'),
+  })
 })
 
 test('a rule that hangs on an expression that is not translated is reported, not judged', async () => {

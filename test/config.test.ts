@@ -41,10 +41,10 @@ test.each([
   ],
 ])('%s written as %s is reported with the file and the key', async (right, wrong, expected) => {
   const operator = new Operator().configure(recordedToml.replace(right, wrong))
-  expect(await operator.run(getUrl)).toMatchObject({
+  expect(await operator.run('config show')).toMatchObject({
     exit: 1,
     code: 'invalid_config',
-    stderr: expect.stringContaining(`${operator.env.CTL_CONFIG}: ${expected}`),
+    message: expect.stringContaining(`${operator.env.CTL_CONFIG}: ${expected}`),
   })
 })
 

@@ -4,7 +4,14 @@ import { uploadToml } from './support/buckets'
 import { closedUrl, clusterStates, clusterToml, nodeFlags } from './support/clusters'
 import { createDatabase } from './support/databases'
 import { Operator } from './support/operator'
-import { minimalToml, onEachDatabase, operatorOf, recordedToml } from './support/suites'
+import { onEachDatabase, recordedToml } from './support/suites'
+
+const general = '[general]\nhosts = ["localhost"]\ndefault_server_domain = "localhost"\n'
+const minimalToml = `${general}[auth.internal]\n`
+const sqlToml = `${general}[auth.rdbms]\n`
+/** `--database` stands in for it. */
+const unusedPool =
+  '[outgoing_pools.rdbms.default]\nconnection = {driver = "pgsql", host = "127.0.0.1", port = 1, database = "x", username = "x", password = "x"}\n'
 
 const findingsIn = ({ steps }) =>
   steps
@@ -34,7 +41,7 @@ describe('config check', () => {
 
   test('reports every mistake at once', async () => {
     const { exit, findings, text } = await check(
-      `${minimalToml}[modules.mod_mam.muc]\nhost = "https://muc.test"\nmax_result_limt = 5\n[acl]\na = [{usr = "x"}]\n[auth.ldap]\nbase = 1\nfilter = "(a=b"`,
+      `${minimalToml}[modules.mod_mam.muc]\nhost = "https://muc.test"\nmax_result_limt = 5\n[acl]\na = [{usr = "x"}]\n[auth.ldap]\nbase = 1\ndn_filter.filter = "(a=b"`,
     )
     expect([exit, findings.length]).toEqual([1, 5])
     for (const part of [
@@ -42,7 +49,7 @@ describe('config check', () => {
       'not a URL',
       'Did you mean max_result_limit?',
       'acl.a[1].usr',
-      'auth.ldap.filter',
+      'auth.ldap.dn_filter.filter',
       'mongooseim.toml',
     ])
       expect(text).toContain(part)
@@ -54,7 +61,7 @@ describe('config check', () => {
       'warning unknown_class',
       'Did you mean admin?',
     ],
-    ['[acl]\nadmin = [{user_regexp = "(?>a)"}]', 'warning unsupported_regexp', 'acl.admin'],
+    ['[acl]\nadmin = [{user_regexp = "a++"}]', 'warning unsupported_regexp', 'acl.admin'],
     ['[[host_config]]\nhost = "localhots"', 'warning unlisted_host', 'Did you mean localhost?'],
     [
       '[modules.mod_ping]\n[modules.mod_disco]\n[[host_config]]\nhost = "localhost"\n[host_config.modules.mod_disco]',
@@ -62,7 +69,7 @@ describe('config check', () => {
       'lacks mod_ping.',
     ],
     ['[auth.ldap]\nbase = "dc=x"', 'failed missing_section', 'outgoing_pools.ldap.default'],
-    ['x = ', 'failed invalid_config', 'line 4'],
+    ['x = ', 'failed invalid_config', 'line 5'],
   ])('finds %j', async (toml, finding, text) => {
     expect(await check(minimalToml + toml)).toEqual({
       exit: Number(finding.startsWith('failed')),
@@ -120,7 +127,7 @@ describe('doctor', () => {
 
   async function deployment(toml, state = 0) {
     const database = await (await createDatabase('sqlite')).load()
-    const operator = operatorOf(database, toml)
+    const operator = new Operator({ CTL_DATABASE: database.url }).configure(`${toml}\n${unusedPool}`)
     operator.write('nodes', Object.keys(clusterStates[state].nodes).join('\n'))
     return { database, operator }
   }
@@ -136,7 +143,7 @@ describe('doctor', () => {
   })
 
   test('finds nothing in a healthy deployment', async () => {
-    const { operator } = await deployment(minimalToml + base('"our own"'))
+    const { operator } = await deployment(sqlToml + base('"our own"'))
     expect(
       findingsIn(
         await doctor(operator, ...(await nodeFlags(clusterStates[0].nodes, { login: 'admin:our own' }))),
@@ -152,24 +159,29 @@ describe('doctor', () => {
     await database.insert('mam_message', [pmRow(1, 1n, Buffer.of(131))])
     await database.query('DROP TABLE inbox')
     expect(findingsIn(await doctor(operator, ...(await nodeFlags(clusterStates[1].nodes))))).toEqual([
-      ...['failed node_down', 'failed stock_admin_password', 'failed unreachable', 'failed unreadable'],
+      ...[
+        'failed missing_option',
+        'failed node_down',
+        'failed stock_admin_password',
+        'failed unreachable',
+        'failed unreadable',
+      ],
       ...['warning plaintext_passwords', 'warning unknown_class', 'warning unknown_schema'],
     ])
   })
 
   test.each([
-    ['a database that is down', minimalToml, 'postgres://127.0.0.1:1/x', 'database_unreachable'],
-    ['no pool', minimalToml, '', 'no_database'],
-    ['a config that cannot be read', '[general]', '', 'invalid_config'],
+    ['a database that is down', sqlToml + unusedPool, ['database_unreachable']],
+    ['no pool', sqlToml, ['missing_section', 'no_database']],
+    ['a config that cannot be read', '[general]', ['invalid_config']],
     [
       'an admin API without a login',
-      `[general]\nhosts = ["x"]\n${clusterToml(1).replace(/(username|password|\[internal).*/g, '')}`,
-      '',
-      'no_admin_password',
+      general + clusterToml(1).replace(/(username|password|\[internal).*/g, ''),
+      ['no_admin_password'],
     ],
-  ])('reports %s', async (_name, toml, CTL_DATABASE, code) => {
-    expect(findingsIn(await doctor(new Operator({ CTL_DATABASE }).configure(toml)))).toEqual([
-      `failed ${code}`,
-    ])
+  ])('reports %s', async (_name, toml, codes) => {
+    expect(findingsIn(await doctor(new Operator().configure(toml)))).toEqual(
+      codes.map((code) => `failed ${code}`),
+    )
   })
 })

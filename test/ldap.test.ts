@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest'
 import { createDatabase } from './support/databases'
+import { fixtureText } from './support/fixtures'
 import { Operator } from './support/operator'
 import { freePort } from './support/processes'
 import { entry, person, SUFFIX, startSlapd, unit } from './support/slapd'
@@ -9,7 +10,7 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
   let slapd
   beforeAll(async () => {
     slapd = await startSlapd([
-      ...['many', 'staff', 'links', 'empty'].map(unit),
+      ...['many', 'staff', 'links', 'empty', 'tenants'].map(unit),
       ...Array.from({ length: 5000 }, (_, n) => person(`user${n}`, 'ou=many', { uid: `user${n}` })),
       person('Ann Lee', 'ou=staff', {
         uid: 'Ann',
@@ -24,6 +25,8 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
         employeeType: ['on', 'barred'],
       }),
       person('zoe', 'ou=staff', { uid: 'zoë' }),
+      person('by type', 'ou=tenants', { uid: 'a', mail: 'bea@tenants' }),
+      person('by domain', 'ou=tenants', { uid: 'b', mail: 'cid@shop.example' }),
       entry('ou=groups,ou=staff', { objectClass: 'organizationalUnit', ou: 'groups' }),
       person('team', 'ou=groups,ou=staff', { uid: 'team' }),
       entry('cn=grant,ou=staff', {
@@ -76,6 +79,12 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
     ['no option', '', ['*', 'a(b)', 'ann', 'team', 'zoë']],
     ['a format', 'uids = [{attr = "mail", format = "%u@corp.example"}]', ['a.lee', 'paren']],
     ['a filter on the DN', 'filter = "(!(ou:dn:=groups))"', ['*', 'a(b)', 'ann', 'zoë']],
+    ['two filters', 'filter = "(objectClass=person)(mail=*)"', ['a(b)', 'ann']],
+    [
+      '%d in the filter, which is not filled',
+      'filter = "(!(mail=%u@%d))(!(mail=paren@%d))(mail=*)"',
+      ['a(b)', 'ann'],
+    ],
     ['a filter with a space', 'filter = "(cn=Ann Lee)"', ['ann']],
     [
       'a dn_filter',
@@ -100,6 +109,23 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
     const operator = operatorWith('uids = [{attr = "mail", format = "%u@%d"}, {attr = "uid"}]')
     expect(await list(operator)).toEqual(['*', 'a.lee', 'paren', 'team', 'zoë'])
     expect((await operator.ask('account checkUser --user ann@corp.example')).exist).toBe(true)
+  })
+
+  test('on a dynamic domain, %d in uids is the host type', async () => {
+    const toml = fixtureText('inputs/ldap-percent-d.toml')
+      .replace('dc=x', `ou=tenants,${SUFFIX}`)
+      .replaceAll(
+        '21389',
+        `${slapd.port}, root_dn = "cn=reader,ou=services,${SUFFIX}", password = "pw-reader"`,
+      )
+    const database = await createDatabase('sqlite')
+    await database.insert('domain_settings', [{ domain: 'shop.example', host_type: 'tenants', status: 1 }])
+    const operator = new Operator({ CTL_DATABASE: database.url }).configure(toml)
+    expect(await operator.ask('account listUsers --domain shop.example')).toEqual(['bea@shop.example'])
+    expect((await operator.ask('account checkUser --user cid@shop.example')).exist).toBe(false)
+    const { steps } = (await operator.run('doctor')).json.data.doctor
+    expect(steps.find(({ step }) => step === 'ldap').status).toBe('ok')
+    expect(steps.map(({ code }) => code)).toContain('ldap_domain_variable')
   })
 
   test.each([
