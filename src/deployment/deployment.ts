@@ -100,22 +100,27 @@ export class Deployment {
 
   /** Every distinct database, without credentials. Host types may each have a pool of their own. */
   get databaseNames(): string[] {
-    return [...this.allAddresses().keys()]
+    const names = this.hostTypes.flatMap((hostType) => {
+      try {
+        return describeAddress(this.addressOf(hostType))
+      } catch {
+        // A pool that is missing or wrong stops the commands that need it, and no other.
+        return []
+      }
+    })
+    return [...new Set(names)]
   }
 
   async allDatabases(): Promise<Database[]> {
-    const addresses = [...this.allAddresses().values()]
-    // With none, this throws the reason.
-    if (addresses.length === 0) this.addressOf()
-    return Promise.all(addresses.map((address) => this.databaseAt(address)))
+    const hostTypes = this.hostTypes.filter((each) => this.hasDatabase(each))
+    const addresses = (hostTypes.length > 0 ? hostTypes : [undefined]).map((each) => this.addressOf(each))
+    const distinct = new Map(addresses.map((address) => [describeAddress(address), address]))
+    return Promise.all([...distinct.values()].map((address) => this.databaseAt(address)))
   }
 
-  private allAddresses(): Map<string, DatabaseAddress> {
-    if (this.configFailure && !this.databaseOverride) return new Map()
-    const addresses = [undefined, ...(this.config?.settings.keys() ?? [])]
-      .filter((hostType) => this.hasDatabase(hostType))
-      .map((hostType) => this.addressOf(hostType))
-    return new Map(addresses.map((address) => [describeAddress(address), address]))
+  /** Undefined stands for what all of them share. */
+  private get hostTypes(): (string | undefined)[] {
+    return [undefined, ...(this.config?.settings.keys() ?? [])]
   }
 
   warnOfOdbc(warn: (message: string) => void): void {

@@ -16,7 +16,6 @@ import { outOfReach } from '../personal-data/all-kinds'
 import { countRows, type Removal, removeSomeRows } from '../personal-data/removal'
 import { ANY_TEXT, badCursor, decodeCursor, encodeCursor, stepsOf } from '../support/cursor'
 import { CtlError } from '../support/errors'
-import { accountsOutsideSql } from '../users/auth-methods'
 import { checkDynamic, checkFound, checkHostType, domainDatabase, whyUnsafeOnNode } from './checks'
 import { changeDomain, deleteRowOf, setStatus } from './domain-store'
 
@@ -65,6 +64,7 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
   const database = await domainDatabase(deployment)
   await checkRequest(deployment, target)
   const host = hostOfType(deployment, target.domain, target.hostType) as Host
+  const missed = await outOfReach(deployment, host)
   const [contested] = contestedNames(await territoryOf(deployment, host))
   return changeThroughNodeOrSql(call, {
     unsafeOnNode: contested
@@ -86,11 +86,7 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
         await setStatus(transaction, target.domain, DomainStatus.deleting)
         return true
       })
-      const missed = outOfReach(deployment.config, host.settings)
       if (missed) call.warn(missed)
-      const elsewhere = accountsOutsideSql(host.settings)
-      if (elsewhere.length > 0)
-        call.warn(`The domain's accounts under ${elsewhere.join(', ')} are not in SQL, and stay.`)
       return true
     },
     unnoticed: "serves the domain for up to 30 s more, and keeps its users' sessions and its open rooms",

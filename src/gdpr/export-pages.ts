@@ -35,7 +35,7 @@ export async function readPersonalData(
     warn,
   }
   if (cursor === undefined) {
-    const missed = outOfReach(deployment.config, host.settings)
+    const missed = await outOfReach(deployment, host)
     if (missed) warn(missed)
     // A user of LDAP or JWT has no account row, so any row will do.
     if ((await countRows({ ...source, subject: { user, erase: true } })).length === 0) throw unknown

@@ -1,4 +1,3 @@
-import type { ModulesSection } from '../config/sections/modules'
 import type { BareJid } from '../xmpp/jid'
 import type { Rows, Scope } from './scope'
 
@@ -20,8 +19,6 @@ export interface DataKind {
   name: string
   /** Lower goes first, as with MongooseIM's hooks. */
   priority: number
-  /** The enabled modules' backends. Undefined is the default, Mnesia. */
-  backends?(modules: ModulesSection): ({ backend?: string } | undefined)[]
   /** The subject's rows, children before their parents. */
   rows(scope: Scope): Promise<Rows[]>
   /** Changes to other people's rows when a user goes. It runs before any row is deleted. */

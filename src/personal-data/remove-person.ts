@@ -13,7 +13,7 @@ import { type BareJid, formatBareJid } from '../xmpp/jid'
 import { outOfReach } from './all-kinds'
 import { countRows, type Removal, sumOver, withSubject } from './removal'
 import { removeOnNodes } from './remove-on-nodes'
-import { awaitLateRows } from './settle'
+import { awaitLateRows, flushIntervalMs } from './settle'
 
 export interface RemovalPlan {
   jid: BareJid
@@ -27,6 +27,8 @@ export interface RemovalPlan {
   /** Whether a node is asked to remove the user. */
   goesThroughNode: boolean
   accounts?: Database
+  /** How long the nodes may hold a message before they write it. */
+  bufferMs: number
 }
 
 export async function planRemoval(
@@ -61,11 +63,21 @@ export async function planRemoval(
     warn(`${problem} If ${user} has one, it stays.`)
   }
   if (lookAlike) warn(`${describeLookAlike(user, lookAlike)} So no node is asked to remove the user.`)
-  const missed = host && !goesThroughNode && outOfReach(deployment.config, host.settings)
-  if (missed) warn(missed)
+  const missed = host && (await outOfReach(deployment, host))
+  if (missed && !goesThroughNode) warn(missed)
 
   const accounts = goesThroughNode && (hasAccountRow || elsewhere.length === 0) ? database : undefined
-  return { jid, host, removals, cluster, traces, hasAccountRow, goesThroughNode, accounts }
+  return {
+    jid,
+    host,
+    removals,
+    cluster,
+    traces,
+    hasAccountRow,
+    goesThroughNode,
+    accounts,
+    bufferMs: cluster.groups.length > 0 ? flushIntervalMs(deployment) : 0,
+  }
 }
 
 export interface Departure {
@@ -104,7 +116,7 @@ export async function seeOff(call: Call, plan: RemovalPlan): Promise<Departure> 
   // A node makes the archive id before it buffers a message.
   const mayBeBuffered = wasOnline || traces.some(({ table }) => table === 'mam_server_user')
   if (!mayBeBuffered || plan.removals.length === 0) return { wasRemoved, late: [] }
-  const { late, isQuiet } = await awaitLateRows(call.deployment, plan.removals)
+  const { late, isQuiet } = await awaitLateRows(plan.removals, plan.bufferMs)
   const user = formatBareJid(jid)
   const message = `What was stored of ${user} is removed, but the nodes keep storing more. End the user's remaining sessions, and run \`ctl gdpr erase\`.`
   return {

@@ -11,7 +11,7 @@ import { rowsBeyond } from './row-counts'
 const MARGIN_MS = 1000
 const MAX_WAITS = 4
 
-function flushIntervalMs({ config }: Deployment): number {
+export function flushIntervalMs({ config }: Deployment): number {
   if (!config) return archiveSettings(defaultSettings, 'pm').flushIntervalMs
   const all = [...config.settings.values()].flatMap((host) =>
     archiveKinds.map((kind) => archiveSettings(host, kind)),
@@ -21,13 +21,13 @@ function flushIntervalMs({ config }: Deployment): number {
 
 /** Waits until a whole flush interval brings no new row. Gives those that came, and whether they stopped. */
 export async function awaitLateRows(
-  deployment: Deployment,
   removals: Removal[],
+  bufferMs: number,
 ): Promise<{ late: TableRows[]; isQuiet: boolean }> {
   const late: TableRows[] = []
   let before = await sumOver(removals, countRows)
   for (let waits = 0; waits < MAX_WAITS; waits++) {
-    await sleep(flushIntervalMs(deployment) + MARGIN_MS)
+    await sleep(bufferMs + MARGIN_MS)
     const now = await sumOver(removals, countRows)
     const grown = rowsBeyond(now, before)
     if (grown.length === 0) return { late, isQuiet: true }

@@ -2,6 +2,7 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { clusterHealth } from '../cets/health'
 import type { Call } from '../deployment/call'
 import type { CommandOutcome } from '../plane/control-plane'
+import { codeOf } from '../support/errors'
 
 /** The archive jobs, and the field of their step that counts messages. */
 const archiveWork: Record<string, string> = {
@@ -70,12 +71,11 @@ export class Metrics {
   }
 
   private async readHealth(call: Call): Promise<void> {
-    const { config } = call.deployment
-    if (config && !config.cets) return this.registry.removeSingleMetric('ctl_cluster_healthy')
     const codes = await clusterHealth(call).then(
       ({ findings }) => findings.map(({ code }) => code),
-      () => ['discovery_failing'],
+      (error) => (codeOf(error) === 'deps_not_loaded' ? undefined : ['discovery_failing']),
     )
+    if (!codes) return this.registry.removeSingleMetric('ctl_cluster_healthy')
     this.healthy.set(Number(codes.length === 0))
     this.findings.reset()
     for (const code of codes) this.findings.inc({ code })

@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { decodedSize, decodePayload, PAGE_BYTES, PAYLOAD_HEAD_BYTES } from '../../archive/payload'
-import { archiveKinds, archiveSettings } from '../../archive/settings'
+import { archiveSettings } from '../../archive/settings'
 import { jidFormatOfRow, restoreJid } from '../../archive/stored-jid'
 import type { Condition } from '../../db/engine'
 import type { Int64 } from '../../db/tables'
@@ -135,10 +135,6 @@ async function readPage(
 export const archive: DataKind = {
   name: 'message archive',
   priority: 50,
-  backends: ({ mod_mam }) =>
-    archiveKinds.map(
-      (kind) => mod_mam?.[kind] && { backend: mod_mam[kind].backend ?? mod_mam.backend ?? 'rdbms' },
-    ),
 
   rows: (scope) =>
     scope.subject.user ? rowsOfUser(scope, scope.subject) : rowsOfDomain(scope, scope.subject),

@@ -42,7 +42,6 @@ export const inbox: DataKind = {
 export const offline: DataKind = {
   name: 'offline messages',
   priority: 50,
-  backends: (modules) => [modules.mod_offline],
   rows: async (scope) => [
     await scope.owned('offline_message', 'server', 'username'),
     await scope.ownedByJid('offline_markers', 'jid'),

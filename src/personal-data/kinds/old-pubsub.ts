@@ -59,7 +59,6 @@ function unwrap(payload: string): string {
 export const oldPubsub: DataKind = {
   name: 'pubsub nodes',
   priority: 50,
-  backends: (modules) => [modules.mod_pubsub, modules.mod_pubsub_old],
   async rows(scope) {
     const nodes = either(
       await scope.ownedByJid('pubsub_nodes', 'p_key'),

@@ -23,7 +23,6 @@ export async function roomsThatGo(scope: Scope): Promise<BareJid[]> {
 export const mucLight: DataKind = {
   name: 'MUC Light rooms',
   priority: 50,
-  backends: (modules) => [modules.mod_muc_light],
   async rows(scope) {
     const rooms = either(await scope.hosted('muc_light_rooms', 'lserver'), await emptiedRooms(scope))
     const ofRooms = await scope.referringTo(rooms, 'id')
@@ -43,7 +42,6 @@ export const mucLight: DataKind = {
 export const muc: DataKind = {
   name: 'MUC rooms',
   priority: 50,
-  backends: (modules) => [modules.mod_muc],
   async rows(scope) {
     const ofRooms = await scope.referringTo(await scope.hosted('muc_rooms', 'muc_host'), 'id')
     const held = scope.isThorough ? await scope.owned('muc_room_aff', 'lserver', 'luser') : undefined

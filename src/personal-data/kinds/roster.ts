@@ -66,7 +66,6 @@ async function cancelSubscriptions(scope: Scope, user: BareJid): Promise<void> {
 export const roster: DataKind = {
   name: 'rosters',
   priority: 50,
-  backends: (modules) => [modules.mod_roster],
   rows: async (scope) => [
     await scope.owned('rostergroups', 'server', 'username'),
     await scope.owned('rosterusers', 'server', 'username'),

@@ -67,14 +67,12 @@ export const broadcasts: DataKind = {
 export const lastActivity: DataKind = {
   name: 'last activity',
   priority: 50,
-  backends: (modules) => [modules.mod_last],
   rows: async (scope) => [await scope.owned('last', 'server', 'username')],
 }
 
 export const privacy: DataKind = {
   name: 'privacy lists',
   priority: 50,
-  backends: (modules) => [modules.mod_privacy],
   async rows(scope) {
     const ofLists = await scope.referringTo(await scope.owned('privacy_list', 'server', 'username'), 'id')
     return [
@@ -88,7 +86,6 @@ export const privacy: DataKind = {
 export const privateStorage: DataKind = {
   name: 'private storage',
   priority: 50,
-  backends: (modules) => [modules.mod_private],
   rows: async (scope) => [await scope.owned('private_storage', 'server', 'username')],
   files: [
     {
@@ -110,7 +107,6 @@ export const privateStorage: DataKind = {
 export const vcard: DataKind = {
   name: 'vCards',
   priority: 50,
-  backends: (modules) => [modules.mod_vcard],
   rows: async (scope) => [
     await scope.owned('vcard', 'server', 'username'),
     await scope.owned('vcard_search', 'server', 'lusername'),
@@ -132,6 +128,5 @@ export const vcard: DataKind = {
 export const push: DataKind = {
   name: 'push subscriptions',
   priority: 90,
-  backends: (modules) => [modules.mod_event_pusher?.push],
   rows: async (scope) => [await scope.ownedByJid('event_pusher_push_subscription', 'owner_jid')],
 }
