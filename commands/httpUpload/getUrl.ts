@@ -6,6 +6,8 @@ export default operationCommand('httpUpload.getUrl', {
   examples: {
     'Get a slot for a file of 7 bytes.':
       'ctl httpUpload getUrl --domain localhost --filename test.txt --size 7 --contentType text/plain --timeout 600',
+    'Give the size and the time with units.':
+      'ctl httpUpload getUrl --domain localhost --filename disk.img --size 2MiB --timeout 10min',
   },
   view({ putUrl, getUrl, headers }, { filename, size, timeout }) {
     const headerLines = (headers ?? []).map((header) => `${header?.name}: ${header?.value}`)

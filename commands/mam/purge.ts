@@ -3,7 +3,7 @@ import { Flags } from '@oclif/core'
 import { checkOneSelection, countMessages, selectionFlags } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
-import { durationFlag, integerFlag, textFlag } from '../../src/cli/flags'
+import { durationFlag, integerFlag, timeFlag } from '../../src/cli/flags'
 import { withProgress } from '../../src/cli/output/progress'
 import { stepsOf } from '../../src/support/cursor'
 import { UsageError } from '../../src/support/errors'
@@ -30,12 +30,11 @@ export default defineCommand({
   flags: {
     ...selectionFlags,
     orphans: Flags.boolean({ summary: 'The messages whose user or room is gone. It needs no cutoff.' }),
-    before: textFlag({
-      helpValue: 'TIME',
+    before: timeFlag({
       exclusive: ['olderThan'],
       summary: 'The cutoff. Without a zone it is UTC.',
     }),
-    olderThan: durationFlag({ helpValue: 'AGE', summary: 'The cutoff as an age, such as 12h, 30d or 2w.' }),
+    olderThan: durationFlag({ helpValue: 'AGE', summary: 'The cutoff as an age, such as 12h, 30d or 6mo.' }),
     batchSize: integerFlag({
       default: 5000,
       min: 1,
@@ -44,6 +43,7 @@ export default defineCommand({
     }),
     pause: durationFlag({
       bareUnit: 'ms',
+      isTimer: true,
       summary: 'How long to wait after each batch, such as 200ms or 1s.',
     }),
     ...confirmFlags,

@@ -1,11 +1,18 @@
 import { Flags } from '@oclif/core'
 import type { ArgumentSpec, OperationSpec } from '../api/operation-spec'
-import { integerFlag, jsonFlag } from './flags'
+import { amountFlag, integerFlag, jsonFlag, timeFlag, type Unit } from './flags'
 import type { FlagDefinitions } from './parse-arguments'
 
 export function stdinFlagFor(secretName: string): string {
   return `${secretName}Stdin`
 }
+
+/** A node's schema says only by an integer's name what it counts. */
+const amounts = new Map<string, { unit: Unit; helpValue: string }>([
+  ['size', { unit: 'bytes', helpValue: 'SIZE' }],
+  ['timeout', { unit: 'seconds', helpValue: 'SECONDS' }],
+  ['days', { unit: 'days', helpValue: 'DAYS' }],
+])
 
 function flagFor(name: string, argument: ArgumentSpec): FlagDefinitions[string] {
   // A secret may come from stdin or a prompt instead.
@@ -16,16 +23,14 @@ function flagFor(name: string, argument: ArgumentSpec): FlagDefinitions[string] 
   const type = argument.type.replace('!', '')
   if (argument.isSwitch) return Flags.boolean(common)
   if (argument.complex) return jsonFlag(common)
-  if (/Int$/.test(type)) return integerFlag(common)
+  const amount = amounts.get(name)
+  if (/Int$/.test(type)) return amount ? amountFlag({ ...common, ...amount }) : integerFlag(common)
+  if (type === 'DateTime') return timeFlag(common)
   if (type === 'Float') return jsonFlag({ ...common, helpValue: 'NUMBER' })
   if (/^Bool(ean)?$/.test(type))
     return jsonFlag({ ...common, options: ['true', 'false'], helpValue: 'true|false' })
   if (argument.options) return Flags.string({ ...common, options: argument.options })
-  const helpValue = /JID$/.test(type)
-    ? 'JID'
-    : type === 'DateTime'
-      ? 'TIME'
-      : (/[A-Z]?[a-z]*$/.exec(name)?.[0] ?? name).toUpperCase()
+  const helpValue = /JID$/.test(type) ? 'JID' : (/[A-Z]?[a-z]*$/.exec(name)?.[0] ?? name).toUpperCase()
   return Flags.string({ ...common, helpValue })
 }
 

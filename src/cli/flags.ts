@@ -1,5 +1,9 @@
 import { Flags } from '@oclif/core'
-import { UsageError } from '../support/errors'
+import { CtlError, UsageError } from '../support/errors'
+import { readDuration } from '../support/typed/duration'
+import type { Mistake } from '../support/typed/mistake'
+import { readSize } from '../support/typed/size'
+import { readTime } from '../support/typed/time'
 import { kebabCase } from '../support/words'
 import { outputFormats } from './output/printer'
 
@@ -21,25 +25,43 @@ export const textFlag = Flags.custom<string>({
   },
 })
 
-const millisecondsIn: Record<string, number> = {
-  ms: 1,
-  s: 1000,
-  min: 60_000,
-  h: 3_600_000,
-  d: 86_400_000,
-  w: 604_800_000,
+const usageOf = (name: string) => (problem: string) => new UsageError(`--${name} ${problem}`)
+
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1
+
+/** Gives milliseconds. */
+export const durationFlag = Flags.custom<number, { bareUnit?: 'ms' | 's'; isTimer?: boolean }>({
+  helpValue: 'DURATION',
+  async parse(text, _context, { name, bareUnit, isTimer }) {
+    const milliseconds = readDuration(text, usageOf(name), bareUnit)
+    return isTimer ? Math.min(milliseconds, LONGEST_TIMER_MS) : milliseconds
+  },
+})
+
+const readers = {
+  bytes: readSize,
+  seconds: (text: string, mistake: Mistake) => readDuration(text, mistake, 's') / 1000,
+  days: (text: string, mistake: Mistake) => readDuration(text, mistake, 'd') / 86_400_000,
 }
 
-/** Gives milliseconds. There is no unit `m`, which could be taken for minutes or for months. */
-export const durationFlag = Flags.custom<number, { bareUnit?: 'ms' | 's' }>({
-  helpValue: 'DURATION',
-  async parse(text, _context, { name, bareUnit }) {
-    const [, amount, unit = bareUnit ?? ''] = /^(\d+(?:\.\d+)?)(ms|s|min|h|d|w)?$/.exec(text) ?? []
-    const milliseconds = Math.round(Number(amount) * Number(millisecondsIn[unit]))
-    if (Number.isNaN(milliseconds))
-      throw new UsageError(`--${name} must be a positive number and a unit: ms, s, min, h, d or w.`)
-    return milliseconds
+export type Unit = keyof typeof readers
+
+/** Gives a whole number of `unit`, for an integer of the API. The API checks its range. */
+export const amountFlag = Flags.custom<number, { unit: Unit }>({
+  async parse(text, _context, { name, unit }) {
+    const amount = /^[+-]?\d+$/.test(text) ? Number(text) : readers[unit](text, usageOf(name))
+    if (Math.abs(amount) > Number.MAX_SAFE_INTEGER) throw usageOf(name)('is too large.')
+    if (!Number.isInteger(amount)) throw usageOf(name)(`must be a whole number of ${unit}.`)
+    return amount
   },
+})
+
+/** Gives RFC 3339. A mistake has the code that the API gives it. */
+export const timeFlag = Flags.custom<string>({
+  helpValue: 'TIME',
+  parse: async (text, _context, { name }) =>
+    readTime(text, (problem) => new CtlError('input_coercion', `--${name} ${problem}`)),
 })
 
 export const jsonFlag = Flags.custom<unknown>({
@@ -77,6 +99,7 @@ export const deploymentFlags = {
   requestTimeout: durationFlag({
     helpGroup,
     bareUnit: 's',
+    isTimer: true,
     helpValue: 'SECONDS',
     summary: 'How long to wait for an endpoint or a node.',
   }),

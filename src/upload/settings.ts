@@ -4,6 +4,7 @@ import type { Call } from '../deployment/call'
 import { type Host, moduleNotLoaded, requireHost } from '../deployment/hosts'
 import { DEFAULT_ORIGIN, findLocalServer } from '../deployment/local-servers'
 import { CtlError } from '../support/errors'
+import { readSize } from '../support/typed/size'
 import { FileStore } from './file-store'
 import type { UploadSettings } from './slot'
 
@@ -31,9 +32,10 @@ export async function settingsOfHost(call: Call, host: Host): Promise<UploadSett
 async function builtInSettings({ deployment, server, warn }: Call): Promise<UploadSettings> {
   const origin = server?.origin ?? (await findLocalServer(deployment.home))
   if (!origin) warn(`These URLs point at \`ctl serve\`, which is not running. Start it before you upload.`)
-  const maxFileSize = Number(process.env.CTL_MAX_FILE_SIZE || 10 * 2 ** 20)
-  if (!(maxFileSize >= 1))
-    throw new CtlError('invalid_setting', 'CTL_MAX_FILE_SIZE must be a number of bytes.')
+  const limit = process.env.CTL_MAX_FILE_SIZE || '10MiB'
+  const mistake = (problem: string) => new CtlError('invalid_setting', `CTL_MAX_FILE_SIZE ${problem}`)
+  const maxFileSize = Math.floor(Number.isNaN(Number(limit)) ? readSize(limit, mistake) : Number(limit))
+  if (maxFileSize < 1) throw mistake('must be at least one byte.')
   return {
     bucket: FileStore.in(deployment.home).bucketAt(origin ?? DEFAULT_ORIGIN),
     expirationSeconds: 60,
