@@ -7,7 +7,7 @@ import { CtlError } from '../support/errors'
 import { checkInOrder, countAll, existsInAny, listAll } from '../users/account-reader'
 import { findUser, updatePassword } from '../users/user-store'
 import { parseJid } from '../xmpp/jid'
-import { passwordProblem, protectPassword } from '../xmpp/passwords'
+import { passwordProblem, protectPassword, warnOfLongPassword } from '../xmpp/passwords'
 import { accountHome, type LocalAccounts, type NodeAccounts, writableFor } from './account-home'
 import { noSuchUser } from './errors'
 import { listUsersOn } from './list-on-node'
@@ -60,8 +60,9 @@ export const resolvers: Resolvers<'account'> = {
   registerUser: onAccounts('account.registerUser', {
     unserved: ({ username = '', domain }, { deployment }) =>
       cannotRegister({ user: username, domain }, whyNotServed(deployment, domain)),
-    async run({ domain, username = generateUserName(), password }, accounts) {
+    async run({ domain, username = generateUserName(), password }, accounts, call) {
       await registerUser(await writableFor(accounts, username), accounts.host, username, password)
+      warnOfLongPassword(call.warn, `${username}@${domain}`, password)
       return { jid: `${username}@${domain}`, message: `User ${username}@${domain} successfully registered` }
     },
   }),
@@ -88,7 +89,7 @@ export const resolvers: Resolvers<'account'> = {
 
   changeUserPassword: onAccounts('account.changeUserPassword', {
     unserved: ({ user }) => noSuchUser('not_allowed', user),
-    async run({ user, newPassword }, accounts) {
+    async run({ user, newPassword }, accounts, call) {
       const database = await writableFor(accounts, parseJid(user).user)
       const policy = accounts.host.settings.password
       const problem = passwordProblem(newPassword, policy)
@@ -102,6 +103,7 @@ export const resolvers: Resolvers<'account'> = {
       const isChanged =
         row && (await updatePassword(database, row, await protectPassword(newPassword, policy)))
       if (!isChanged) throw noSuchUser('not_allowed', user)
+      warnOfLongPassword(call.warn, user, newPassword)
       return { jid: user, message: 'Password changed' }
     },
   }),

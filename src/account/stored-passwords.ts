@@ -14,7 +14,7 @@ import { CtlError } from '../support/errors'
 import { accountsOutsideSql } from '../users/auth-methods'
 import { isPlaintext, type UserRow } from '../users/user-store'
 import type { PasswordPolicy } from '../xmpp/password-policy'
-import { passwordProblem, protectPassword } from '../xmpp/passwords'
+import { LONG_PASSWORD_BYTES, passwordProblem, protectPassword, warnOfLongPassword } from '../xmpp/passwords'
 
 const ROWS_PER_PAGE = 2000
 const HASHES_PER_STEP = 100
@@ -90,9 +90,19 @@ export async function hashPasswordsStep(
 ): Promise<HashPasswordsStep> {
   const { database, where } = await usersOf(call, selection.domain)
   const plaintext: Condition = sql`${where} AND ${isPlaintext}`
-  if (selection.dryRun) return { hashed: await database.count('users', plaintext), skipped: [], cursor: null }
+  const warnOfLong = (rows: UserRow[]) => {
+    for (const { username, server, password } of rows)
+      warnOfLongPassword(call.warn, `${username}@${server}`, password)
+  }
+  if (selection.dryRun) {
+    // Hashing cannot be undone, so the warning comes before the prompt.
+    const long: Condition = sql`${plaintext} AND octet_length(password) >= ${sql.lit(LONG_PASSWORD_BYTES)}`
+    warnOfLong((await readPage(database, long, selection, HASHES_PER_STEP)).rows)
+    return { hashed: await database.count('users', plaintext), skipped: [], cursor: null }
+  }
 
   const { rows, cursor } = await readPage(database, plaintext, selection, HASHES_PER_STEP)
+  warnOfLong(rows)
   const policies = new Map<string, PasswordPolicy>()
   for (const domain of new Set(rows.map(({ server }) => server))) {
     const { password } = (await findHost(call.deployment, domain))?.settings ?? defaultSettings

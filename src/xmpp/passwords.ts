@@ -24,6 +24,16 @@ export function passwordProblem(password: string, { format }: PasswordPolicy): s
     : undefined
 }
 
+/** MongooseIM's resourceprep fails from this length on, and with it any login that hashes the password. */
+export const LONG_PASSWORD_BYTES = 1024
+
+export function warnOfLongPassword(warn: (message: string) => void, jid: string, password: string): void {
+  if (Buffer.byteLength(password) < LONG_PASSWORD_BYTES) return
+  warn(
+    `The password of ${jid} has 1,024 bytes or more, which MongooseIM cannot hash. It drops a PLAIN login if the password is stored as SCRAM, and a SCRAM login if as plaintext. Set a shorter one.`,
+  )
+}
+
 /** `password` must have no `passwordProblem`. */
 export async function protectPassword(password: string, policy: PasswordPolicy): Promise<StoredPassword> {
   if (policy.format === 'plain') return { password, pass_details: null }
