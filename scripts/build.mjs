@@ -12,6 +12,7 @@ const root = fileURLToPath(new URL('..', import.meta.url))
 const separate = [
   '@aws-sdk/s3-request-presigner',
   '@xmpp/client',
+  'fflate',
   'graphql',
   'graphql-jit',
   'iconv-lite',
@@ -20,6 +21,7 @@ const separate = [
   'mysql2/promise',
   'pg',
   'prom-client',
+  'read-excel-file/universal',
   'yazl',
   'zod',
 ]
