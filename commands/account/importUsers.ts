@@ -8,11 +8,13 @@ import type { ImportRow } from '../../src/generated/types'
 import { CtlError, ExitCode } from '../../src/support/errors'
 
 export default defineCommand({
-  summary: 'Create accounts from a CSV file.',
+  summary: 'Create accounts from a CSV file, an .xlsx workbook or a dump of a users table.',
   description:
     'The columns are username, domain and password, or as a header names them. Accounts that exist are left alone, so it can be run again. Bad rows are reported, and the rest go in.',
   examples: {
     'Import a file.': 'ctl account importUsers --filename users.csv',
+    'Import names and passwords into one domain.':
+      'ctl account importUsers --filename staff.xlsx --domain example.com',
     'Check a file from an old spreadsheet first.':
       'ctl account importUsers --filename users.csv --encoding windows-1252 --dryRun',
   },
@@ -20,7 +22,16 @@ export default defineCommand({
     filename: Flags.string({
       required: true,
       helpValue: 'FILE',
-      summary: 'The CSV file on this machine, or - for stdin.',
+      summary: 'The file on this machine, or - for stdin.',
+    }),
+    domain: textFlag({
+      helpValue: 'DOMAIN',
+      summary: 'The domain of rows that name none. Rows of another are bad.',
+    }),
+    quoting: Flags.option({ options: ['csv', 'backslash', 'none'] as const })({
+      helpValue: 'STYLE',
+      summary:
+        'How cells are written, if the file does not show it: csv, backslash (mysql -B, \\copy) or none (psql -A, sqlite3).',
     }),
     encoding: textFlag({
       helpValue: 'NAME',
@@ -29,7 +40,7 @@ export default defineCommand({
     strict: Flags.boolean({ summary: 'Exit with 1 if any row is bad.' }),
     ...dryRunFlag,
   },
-  async run({ flags: { filename, encoding, strict, dryRun }, session }) {
+  async run({ flags: { filename, domain, quoting, encoding, strict, dryRun }, session }) {
     if (filename === '') throw new CtlError('input_coercion', 'Invalid filename. It must not be empty.')
     const { importFile } = await import('../../src/account/import/import-file')
     const { importThroughNode } = await import('../../src/account/import/through-node')
@@ -45,6 +56,8 @@ export default defineCommand({
     const { status, ...lists } = await withProgress('Importing', 'lines', (progress) =>
       importFile({
         path: filename,
+        domain,
+        quoting,
         encoding,
         send,
         note: (message) => session.warn(message),

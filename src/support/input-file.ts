@@ -23,6 +23,28 @@ export async function* readChunks(path: string): AsyncGenerator<Buffer> {
   }
 }
 
+/** At least `size` first bytes, unless there are fewer, and then all the chunks from the beginning. */
+export async function peek(
+  source: AsyncGenerator<Buffer>,
+  size: number,
+): Promise<{ start: Buffer; chunks: AsyncGenerator<Buffer> }> {
+  let start = Buffer.alloc(0)
+  while (start.length < size) {
+    const { done, value } = await source.next()
+    if (done) break
+    start = Buffer.concat([start, value])
+  }
+  async function* chunks(): AsyncGenerator<Buffer> {
+    try {
+      yield start
+      yield* source
+    } finally {
+      await source.return(undefined)
+    }
+  }
+  return { start, chunks: chunks() }
+}
+
 /** Undefined for stdin, a pipe, or a path that cannot be read. */
 export function sizeOfFile(path: string): number | undefined {
   try {

@@ -55,10 +55,26 @@ export async function createScram(password: string, policy: Omit<PasswordPolicy,
         deriveVerifier(password, hash, randomBytes(SALT_BYTES).toString('base64'), policy.iterations),
       ),
   )
-  const parts = verifiers.map(
-    ({ hash, salt, storedKey, serverKey }) => `${hash.tag}${salt}|${storedKey}|${serverKey}`,
-  )
-  return [MULTI_PREFIX, policy.iterations, ...parts].join(',')
+  return formatScram({ iterations: policy.iterations, verifiers })
+}
+
+export function formatScram({ iterations, verifiers }: ScramDetails): string {
+  const parts = verifiers
+    .toSorted((a, b) => hashes.indexOf(a.hash) - hashes.indexOf(b.hash))
+    .map(({ hash, salt, storedKey, serverKey }) => `${hash.tag}${salt}|${storedKey}|${serverKey}`)
+  return [MULTI_PREFIX, iterations, ...parts].join(',')
+}
+
+/** Another server's keys, in base64. Undefined if they are not those of that hash. */
+export function scramFromKeys(
+  name: HashName,
+  { salt, storedKey, serverKey }: Omit<Verifier, 'hash'>,
+  iterations: string,
+): ScramDetails | undefined {
+  const tag = hashes.find((hash) => hash.name === name)?.tag
+  return salt.length % 4 === 0
+    ? parseDetails(iterations, [`${tag}${salt}|${storedKey}|${serverKey}`])
+    : undefined
 }
 
 export async function matchesScram(

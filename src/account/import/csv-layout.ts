@@ -1,77 +1,77 @@
-import { CtlError } from '../../support/errors'
-import { isBlank, splitCells } from './csv-cells'
+import { alignedCells, isAligned } from './aligned-table'
+import { type Columns, columnsByHeader, columnsByLook, looksLikeAccount, looksLikeJidRow } from './columns'
+import { isBlank, splitCells, withoutLineEnd } from './csv-cells'
+import { isNull, rejoinHash } from './dump-cells'
+import type { Quoting, UsersSource } from './source'
 
-export type Field = 'username' | 'domain' | 'jid' | 'password' | 'passDetails' | 'format'
-
-export interface CsvLayout {
+export interface CsvLayout extends Columns {
   separator: string
-  /** The field in each column. Undefined is a column that is ignored. */
-  fields: (Field | undefined)[]
-  /** How many lines come before the first row: titles and the header. */
-  preamble: number
-  hasHeader: boolean
+  /** Undefined if neither the operator nor the first lines say. */
+  quoting?: Quoting
+  /** A space follows each separator. */
+  spaced?: boolean
+  /** A table drawn for the eye, with padded cells. */
+  aligned?: boolean
 }
 
 const separators = [',', ';', '\t', '|']
-const fieldNames: [Field, RegExp][] = [
-  ['username', /^(user(name)?|login|localpart)$/],
-  ['domain', /^(domain(name)?|server|host)$/],
-  ['jid', /^jid$/],
-  ['password', /^(password|pass|passwd)$/],
-  ['passDetails', /^passdetails$/],
-  ['format', /^format$/],
-]
 
-function fieldsIn(cells: string[]): (Field | undefined)[] {
-  return cells.map(
-    (cell) => fieldNames.find(([, pattern]) => pattern.test(cell.toLowerCase().replace(/[\s_-]/g, '')))?.[0],
-  )
-}
-
-/** Two names are not enough: `user,localhost,password` is an account. */
-export function isHeader(cells: string[]): boolean {
-  const fields = fieldsIn(cells)
-  const has = (field: Field) => fields.includes(field)
-  return (has('jid') || (has('username') && has('domain'))) && (has('password') || has('passDetails'))
-}
-
-function looksLikeAccount([username = '', domain = '', password]: string[] = []): boolean {
-  return password !== undefined && /^[^\s,;|]+$/.test(username.trim()) && /^[^\s,;|]+$/.test(domain.trim())
+export function splitUnquoted(line: string, separator: string): string[] {
+  return withoutLineEnd(line).split(separator)
 }
 
 /** Works out the separator and the columns from a file's first lines. */
-export function detectLayout(name: string, lines: string[]): CsvLayout {
+export function detectLayout(lines: string[], source: UsersSource): CsvLayout {
+  const drawn = isAligned(lines) && columnsByHeader(lines.map(alignedCells), source)
+  if (drawn) return { ...drawn, separator: '|', aligned: true }
+
+  const split = (source.quoting ?? 'csv') === 'csv' ? splitCells : splitUnquoted
   const readings = separators.map((separator) => ({
     separator,
-    records: lines.map((line) => splitCells(line, separator)),
+    sample: lines.map((line) => {
+      const cells = split(line, separator)
+      return cells && rejoinHash(cells, separator)
+    }),
   }))
-  for (const { separator, records } of readings) {
-    const index = records.findIndex((cells) => cells && isHeader(cells))
-    // A header that comes after accounts does not describe them.
-    if (index < 0 || records.slice(0, index).some(looksLikeAccount)) continue
-    const fields = fieldsIn(records[index] ?? [])
-    const twice = fields.find((field, column) => field && fields.indexOf(field) !== column)
-    if (twice)
-      throw new CtlError('bad_header', `${name}, line ${index + 1}: two columns are named for the ${twice}.`)
-    return { separator, fields, preamble: index + 1, hasHeader: true }
+  for (const { separator, sample } of readings) {
+    const columns = columnsByHeader(sample, source)
+    if (columns) return describe(columns, separator, lines, source)
   }
 
-  const score = ({ records }: (typeof readings)[number]) => records.filter(looksLikeAccount).length
-  const { separator, records } = readings.reduce((best, each) => (score(each) > score(best) ? each : best))
-  const first = records.findIndex((cells) => !cells || cells.filter((cell) => cell.trim()).length > 1)
-  const named = fieldsIn(records[first] ?? [])
-  if (named.includes('password') && named.includes('username') && named.indexOf('password') !== 2) {
-    throw new CtlError('bad_header', `${name}, line ${first + 1}: the header has no domain column.`)
+  type Reading = (typeof readings)[number]
+  const count = ({ sample }: Reading, test: (cells?: string[]) => boolean) =>
+    sample.filter((cells) => test(cells)).length
+  const isAccount = (cells?: string[]) => looksLikeAccount(cells) && !looksLikeJidRow(cells)
+  const isPair = (cells?: string[]) => cells?.length === 2
+  const test =
+    [isAccount, looksLikeJidRow, isPair].find((each) =>
+      readings.some((reading) => count(reading, each) > 0),
+    ) ?? isAccount
+  const { separator, sample } = readings.reduce((best, each) =>
+    count(each, test) > count(best, test) ? each : best,
+  )
+  return describe(columnsByLook(sample, source), separator, lines, source)
+}
+
+function describe(columns: Columns, separator: string, lines: string[], source: UsersSource): CsvLayout {
+  const { fields, preamble, header, isTable } = columns
+  const body = lines.slice(preamble).filter((line) => !isBlank([line]))
+  // One space before a password proves nothing: it takes a header, or a space before every domain too.
+  const witnesses = header ? lines.slice(preamble - 1, preamble) : fields.includes('domain') ? body : []
+  const spaced = witnesses.length > 0 && witnesses.every((line) => splitCells(line, separator, true))
+
+  let { quoting } = source
+  if (!quoting && isTable) {
+    const rows = lines.slice(preamble - Number(Boolean(header))).map((line) => splitUnquoted(line, separator))
+    const password = fields.indexOf('password')
+    const quotesOthers = rows.some(
+      (cells) =>
+        cells.length === fields.length &&
+        cells.some((cell, column) => column !== password && /^".*"$/.test(cell)),
+    )
+    if (quotesOthers || separator === ',' || separator === ';') quoting = 'csv'
+    else if (separator === '\t' && rows.some((cells) => isNull(cells[fields.indexOf('passDetails')] ?? '')))
+      quoting = 'backslash'
   }
-  // A spreadsheet pads every row with the same empty cells.
-  const rows = records.slice(Math.max(first, 0)).filter((cells) => cells && !isBlank(cells)) as string[][]
-  const width = rows[0]?.length ?? 3
-  const isPadded = width > 3 && rows.every((cells) => cells.length === width && isBlank(cells.slice(3)))
-  const fields: CsvLayout['fields'] = [
-    'username',
-    'domain',
-    'password',
-    ...Array(isPadded ? width - 3 : 0).fill(undefined),
-  ]
-  return { separator, fields, preamble: Math.max(first, 0), hasHeader: false }
+  return { ...columns, separator, quoting, spaced }
 }

@@ -1,11 +1,12 @@
 import type { ImportOutcome, ImportPayload, ImportRow, ImportRowResult } from '../../generated/types'
-import { sizeOfFile } from '../../support/input-file'
-import { type CsvSource, type FileRow, readUserRows, textLines } from './csv-rows'
+import { readUserRows } from './csv-rows'
+import { countLines } from './open-file'
+import type { FileRow, UsersSource } from './source'
 
-export interface ImportJob extends CsvSource {
+export interface ImportJob extends UsersSource {
   send(rows: ImportRow[]): Promise<ImportRowResult[]>
   onBadRow?(description: string): void
-  /** `lines` is unknown for a pipe. */
+  /** `lines` is unknown for a pipe or a workbook. */
   onProgress?(line: number, lines: number | undefined): void
 }
 
@@ -30,9 +31,7 @@ async function* batchesOf(rows: AsyncIterable<FileRow>): AsyncGenerator<FileRow[
 /** Batches go one at a time and in order, so that a second run makes the same choices as the first. */
 export async function importFile(job: ImportJob): Promise<ImportPayload> {
   // A first pass finds a wrong encoding before anything is written.
-  let lineCount: number | undefined
-  if (sizeOfFile(job.path) !== undefined)
-    for await (const lines of textLines(job)) lineCount = (lineCount ?? 0) + lines.length
+  const lineCount = await countLines(job)
 
   const lists: Record<ImportOutcome, string[] | null> = {
     created: null,

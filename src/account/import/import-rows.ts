@@ -5,7 +5,8 @@ import type { ImportOutcome, ImportRow, ImportRowResult } from '../../generated/
 import { mapOnAllCores } from '../../support/concurrency'
 import { CtlError, codeOf } from '../../support/errors'
 import { findTakenNames, insertUsers, type UserRow } from '../../users/user-store'
-import { passwordProblem, protectPassword } from '../../xmpp/passwords'
+import { passwordProblem, protectPassword, warnOfLongPassword } from '../../xmpp/passwords'
+import { parseScram } from '../../xmpp/scram'
 import { accountHome, writableFor } from '../account-home'
 import { roomForUsers, userLimitLock } from '../registration'
 import { type CheckedRow, checkRow } from './check-row'
@@ -60,7 +61,8 @@ async function importDomain(call: Call, domain: string, entries: Entry[], dryRun
     const directory = home.readers.find(({ method }) => method === 'ldap')
     if (directory)
       for (const entry of entries) if (await directory.exists(entry.row.username)) settle(entry, 'existing')
-    return importIntoDatabase(database, host, pending(entries), dryRun)
+    await importIntoDatabase(database, host, pending(entries), dryRun)
+    return warnOfLogins(call, host, entries)
   }
   if (dryRun)
     throw new CtlError(
@@ -69,6 +71,23 @@ async function importDomain(call: Call, domain: string, entries: Entry[], dryRun
     )
   for (const entry of entries)
     entry.result = await home.onNode('mutation', (client) => importThroughNode(client, entry.row))
+}
+
+/** Accounts that were created, but to which some logins will fail. */
+function warnOfLogins({ warn }: Call, { domain, settings }: Host, entries: Entry[]): void {
+  const rows = entries.filter(({ result }) => result?.outcome === 'created').map(({ row }) => row)
+  for (const { jid, password } of rows) warnOfLongPassword(warn, jid, password)
+
+  // A client picks from the mechanisms that the server offers, without knowing which keys its account has.
+  const lacksAHash = ({ passDetails }: ImportRow) => {
+    const stored = passDetails && parseScram(passDetails)?.verifiers.map(({ hash }) => hash.name)
+    return stored && settings.password.hashes.some((name) => !stored.includes(name))
+  }
+  if (rows.some(lacksAHash)) {
+    warn(
+      `Some accounts of ${domain} come with fewer SCRAM hashes than auth.password.hash offers. PLAIN logins work, but a client that picks a missing hash fails until the password is changed. List there only the hashes that all accounts have.`,
+    )
+  }
 }
 
 async function importIntoDatabase(
