@@ -10,8 +10,17 @@ import { UsageError } from '../../src/support/errors'
 import { formatMicroseconds, parseMicroseconds } from '../../src/support/time'
 import { counted } from '../../src/support/words'
 
-function cutoffOf({ before, olderThan }: { before?: string; olderThan?: number }): string {
+function cutoffOf({
+  before,
+  olderThan,
+  orphans,
+}: {
+  before?: string
+  olderThan?: number
+  orphans?: boolean
+}): string {
   if (before !== undefined) return formatMicroseconds(parseMicroseconds(before))
+  if (olderThan === undefined && orphans) return formatMicroseconds(BigInt(Date.now()) * 1000n)
   if (olderThan === undefined) throw new UsageError('Give --before TIME or --olderThan AGE.')
   if (olderThan < 1000 || olderThan > Date.now())
     throw new UsageError('--olderThan must be at least a second, and end after 1970.')
@@ -50,11 +59,7 @@ export default defineCommand({
   },
   async run({ flags, session }) {
     checkOneSelection(flags, { required: true })
-    const isOpenEnded = flags.orphans && flags.before === undefined && flags.olderThan === undefined
-    const args = {
-      ...flags,
-      before: isOpenEnded ? formatMicroseconds(BigInt(Date.now()) * 1000n) : cutoffOf(flags),
-    }
+    const args = { ...flags, before: cutoffOf(flags) }
     const { before, dryRun = false } = args
     const api = await session.jobApi()
     const total = await countMessages(api, args)

@@ -47,6 +47,9 @@ function onAccounts<Name extends OperationName>(
     if (spec.kind === 'mutation')
       await (await import('../nodes/look-alikes')).refuseLookAlikes(call.deployment, spec, args)
     if (onNode) return onNode(args, { ...home, host }, call)
+    const { password, newPassword = password } = args as { password?: string; newPassword?: string }
+    if (spec.kind === 'mutation' && newPassword)
+      warnOfLongPassword(call.warn, user ?? `the new user of ${domain}`, newPassword)
     return home.onNode(spec.kind, (client) => client.call(name, { ...args, dryRun: undefined }))
   }
 }

@@ -2,6 +2,7 @@ import { type ExecutionResult, execute, type GraphQLSchema } from 'graphql'
 import type { ApiResponse, ResponseError } from '../api/response'
 import type { Call, Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
+import { requireHost } from '../deployment/hosts'
 import { CtlError, messageOf } from '../support/errors'
 import type { LogEntry } from '../support/log'
 import { AnswerSize } from './answer-size'
@@ -141,6 +142,9 @@ export class ControlPlane {
     const startedAt = performance.now()
     let [outcome, result]: [string, unknown] = ['ok', undefined]
     try {
+      // As on a node, the admin of a disabled domain can log in, and do nothing.
+      if (call.caller.role === 'domainAdmin' && name !== 'checkAuth')
+        await requireHost(call.deployment, call.caller.domain)
       if (isChange) await audit({ what: 'command_started' }).catch(refuseUnaudited)
       result = await proceed()
       return result

@@ -3,7 +3,7 @@ import type { Call, Caller } from '../deployment/call'
 import { FOR_NODE_HEADER } from '../nodes/admin-api'
 import { auditEntry } from '../plane/audit'
 import { RequestRefused } from '../plane/request-errors'
-import { LoginRefused } from './authenticate'
+import { WrongCredentials } from './authenticate'
 import { untilDeparture } from './departure'
 import { gather } from './gather'
 import { sendGraphiqlPage } from './graphiql'
@@ -53,7 +53,7 @@ export async function guarded(
       code: status,
       duration: Math.round(performance.now() - startedAt),
     }
-    const login = refusal instanceof LoginRefused && { user: refusal.login }
+    const login = refusal instanceof WrongCredentials && { user: refusal.login }
     site.metrics.refused(outcome)
     const { deployment } = site.plane
     const event = { what: 'request_refused', outcome, ...attempt, ...details, ...login } as const

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import type { Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import { findHost, unlessTableIsMissing } from '../deployment/hosts'
+import { unlessTableIsMissing } from '../deployment/hosts'
 import { RequestRefused } from '../plane/request-errors'
 import { type Credentials, splitCredentials } from '../support/credentials'
 import { sameSecret } from '../support/secrets'
@@ -11,14 +11,10 @@ import { Lane } from './lane'
 import type { Logins } from './logins'
 import { Throttle } from './throttle'
 
-export class LoginRefused extends RequestRefused {
+export class WrongCredentials extends RequestRefused {
   /** Only a login that could exist is named: anything else may be a password in the wrong field. */
-  constructor(
-    readonly login: string | undefined,
-    code: string,
-    message: string,
-  ) {
-    super(401, [{ message, extensions: { code } }])
+  constructor(readonly login: string | undefined) {
+    super(401, [{ message: 'The provided credentials are wrong', extensions: { code: 'wrong_credentials' } }])
   }
 }
 
@@ -43,13 +39,7 @@ export class Authenticator {
     const claimed = this.claimOf(given)
     const isRight = async () => claimed !== undefined && this.isProven(claimed, given.password)
     if (!(await this.throttle.check(`${ip} ${claimed?.name ?? ''}`, given.password, isRight)) || !claimed)
-      throw new LoginRefused(claimed?.name, 'wrong_credentials', 'The provided credentials are wrong')
-    if (claimed.role === 'domainAdmin' && !(await findHost(this.deployment, claimed.domain)))
-      throw new LoginRefused(
-        claimed.name,
-        'no_permissions',
-        `${claimed.domain} is disabled, and so is its admin.`,
-      )
+      throw new WrongCredentials(claimed?.name)
     return claimed
   }
 
