@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
-import { clusterStates, clusterToml, nodeFlags } from './support/clusters'
+import { clusterStates, clusterToml, discoveryRow, nodeFlags } from './support/clusters'
+import { createDatabase } from './support/databases'
 import { Operator } from './support/operator'
 import { freePort, waitFor } from './support/processes'
 import { startHangingNode, startNode } from './support/stand-in-node'
@@ -109,4 +110,27 @@ test('--wait holds until it is healthy, or gives up; --watch goes on', async () 
   const { operator, argv } = await operatorFor({ 'a@h': node })
   const watching = operator.start([...argv, '--watch', '--output', 'plain'])
   await waitFor('two reports', () => watching.stdout() === 'The cluster is healthy.\n'.repeat(2))
+})
+
+test('a frozen node alone is blamed, though it holds up the view of the healthy one', async () => {
+  const nodes = { 'a@h': { systemInfo: () => new Promise(() => {}) }, 'b@h': await startHangingNode() }
+  expect(await verdict(nodes, '--requestTimeout', '3')).toEqual({ node_down: ['b@h'] })
+  const { operator, argv } = await operatorFor(nodes)
+  expect(await operator.ask([...argv.with(1, 'systemInfo'), '--requestTimeout', '3'])).toMatchObject({
+    availableNodes: ['a@h'],
+    unavailableNodes: ['b@h'],
+  })
+})
+
+test('with --database alone, nodes that cannot be asked are not called healthy', async () => {
+  const database = await createDatabase('sqlite')
+  await database.insert('discovery_nodes', [discoveryRow(one, 1), discoveryRow(two, 2, { age: 9000 })])
+  const operator = new Operator({ CTL_DATABASE: database.url })
+  const finding = { code: 'not_asked', advice: expect.stringContaining('--config') }
+  expect(await operator.run('cets health')).toMatchObject({
+    exit: 1,
+    result: { healthy: false, findings: [{ ...finding, nodes: [two, one] }] },
+  })
+  const { exit, json } = await operator.run('doctor')
+  expect([exit, json.data.doctor.steps.find(({ step }) => step === 'cluster')]).toMatchObject([1, finding])
 })

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { createDatabase } from './support/databases'
-import { fixturePath, fixtureText } from './support/fixtures'
+import { fixtureJson, fixturePath, fixtureText } from './support/fixtures'
 import { Operator } from './support/operator'
 import { minimalToml, operatorOf, recordedToml } from './support/suites'
 
@@ -160,7 +160,15 @@ test.each([
     'accounts (mnesia), room logs (files)',
   ],
 ])('with %s, erase names what it cannot reach', async (_name, toml, missed) => {
-  const { operator } = await deployment(toml)
+  const operator = operatorOf(
+    await (await createDatabase('sqlite', '6.8.0')).load({ users: fixtureJson('recorded/rows.json').users }),
+    toml,
+  )
   const { exit, stderr } = await operator.run(`${erase} --dryRun`)
   expect([exit, /cannot reach: (.*)\./.exec(stderr)?.[1]]).toEqual([0, missed])
+})
+
+test("a bare mod_pubsub is in Mnesia where the database lacks 6.8's tables", async () => {
+  const { operator } = await deployment(`${minimalToml}[modules.mod_pubsub]`)
+  expect((await operator.run(`${erase} --dryRun`)).stderr).toContain('pubsub nodes (mnesia)')
 })

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { getNullableType, isEnumType, isInputObjectType, isListType, isNonNullType } from 'graphql'
 import { expect, test } from 'vitest'
 import { closedUrl, clusterToml } from './support/clusters'
+import { fixtureJson } from './support/fixtures'
 import { Operator } from './support/operator'
 import { nodeError, nodeSchema, startNode } from './support/stand-in-node'
 import { minimalToml } from './support/suites'
@@ -130,5 +131,40 @@ test('without a node, it says what is missing', async () => {
   expect(await operator.run('muc')).toMatchObject({
     exit: 0,
     stdout: expect.stringContaining('getRoomMessages'),
+  })
+})
+
+test.each(['blocklist', 'broadcast', 'externalServices', 'external-services'])(
+  '%s, a topic of later versions, needs a node that has it',
+  async (topic) => {
+    expect(await operatorAt({ url: await closedUrl() }).run(`${topic} list`)).toMatchObject({
+      exit: 3,
+      code: 'endpoint_unreachable',
+    })
+    expect(await operatorAt(await startNode()).run(`${topic} list`)).toMatchObject({
+      exit: 1,
+      code: 'not_on_node',
+    })
+  },
+)
+
+test('a partial answer is printed as mongooseimctl did, and a table has both the data and the errors', async () => {
+  const { response } = fixtureJson('recorded/node-command-errors.json').calls.find(({ command }) =>
+    command.startsWith('mnesia systemInfo'),
+  )
+  const [{ message, extensions }] = response.errors
+  const kinds = ['MnesiaListResponse', 'MnesiaStringResponse', 'MnesiaIntResponse']
+  const systemInfo = response.data.mnesia.systemInfo.map((item, index) =>
+    item
+      ? { __typename: kinds[index], ...item }
+      : Object.assign(nodeError(extensions.code, message), { extensions }),
+  )
+  const operator = operatorAt(await startNode({ mnesia: { systemInfo } }))
+  const { exit, json } = await operator.run('mnesia systemInfo')
+  expect([exit, json]).toEqual([1, response])
+  expect(await operator.run('mnesia systemInfo --output table')).toMatchObject({
+    exit: 1,
+    stdout: expect.stringMatching(/is_running +│ +yes/),
+    stderr: expect.stringContaining(message),
   })
 })

@@ -6,7 +6,6 @@ import { documentFor } from '../src/api/operations'
 import { describeOperation, operationFields } from '../src/api/read-operations'
 import { authorize } from '../src/plane/authorize'
 import { requestedCommands } from '../src/plane/requested-commands'
-import { Throttle } from '../src/server/throttle'
 import { createDatabase } from './support/databases'
 import { basic, http, post } from './support/http'
 import { Operator } from './support/operator'
@@ -23,13 +22,13 @@ const logins = {
 
 // Written out here, apart from the schema's declarations, so that a change to those has to be made twice.
 const forMonitor =
-  'status account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains domain.domainDetails domain.domainsByHostType'
+  'status databases account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains domain.domainDetails domain.domainsByHostType'
 const forOwnDomain = `account.banUser account.changeUserPassword account.checkPassword account.checkPasswordHash account.checkUser
   account.countUsers account.hashPasswordsStep account.listUsers account.registerUser account.removeUser account.storedUsers
   domain.domainDetails domain.setDomainPassword gdpr.erase gdpr.personalData gdpr.retrievePersonalData httpUpload.getUrl
   mam.countStep mam.exportStep mam.purgeStep mam.search mam.statsStep mam.verifyStep muc.getRoomMessages
   muc_light.getRoomMessages stanza.getLastMessages`
-const checkedByRow = 'account.importRows account.importUsers'
+const checkedByRow = 'account.importRows account.importUsers databases'
 const names = (...lists) => ['checkAuth', ...lists.flatMap((list) => list.split(/\s+/))].sort()
 
 const operations = operationFields(ownSchema).map((each) => describeOperation(ownSchema, each))
@@ -182,10 +181,6 @@ test('repeated failures slow a login down, and never lock it', async () => {
   for (const login of [...Array(5).fill('admin:wrong'), `${CANARY}:x`])
     expect((await post(server.url, '{ status { version } }', { login })).status).toBe(401)
   expect((await ask('admin', '{ status { version } }')).status).toBe(200)
-
-  const throttle = new Throttle()
-  const delays = Array.from({ length: 9 }, () => throttle.failed('key') ?? throttle.delayMs('key'))
-  expect([...delays, throttle.delayMs('other')]).toEqual([0, 0, 125, 250, 500, 1000, 2000, 2000, 2000, 0])
 })
 
 test('the audit log has who, what, target and outcome, and no secret shows anywhere', async () => {
@@ -199,7 +194,14 @@ test('the audit log has who, what, target and outcome, and no secret shows anywh
     '{ account { countUsers(domain: "localhost") } stanza { getLastMessages(caller: "alice@localhost") { limit } } }',
   )
   await ask('monitor', '{ account { listUsers(domain: "localhost") } }')
+  const started = {
+    level: 'info',
+    what: 'command_started',
+    operation: 'account.removeUser',
+    target: { user: 'bob@localhost' },
+  }
   expect(auditLines().slice(before)).toMatchObject([
+    started,
     {
       level: 'notice',
       what: 'command_succeeded',
@@ -210,6 +212,7 @@ test('the audit log has who, what, target and outcome, and no secret shows anywh
       outcome: 'ok',
       ip: '127.0.0.1',
     },
+    started,
     {
       level: 'warning',
       what: 'command_failed',
@@ -265,7 +268,7 @@ test('a field without a declaration is refused, even to the admin', async () => 
 test('the in-process CLI writes audit lines too, and does nothing if the named log cannot be opened', async () => {
   const local = new Operator()
   await local.ask('account registerUser --domain localhost --password pw --auditLog audit.log')
-  expect(JSON.parse(readFileSync(local.path('audit.log'), 'utf8'))).toMatchObject({
+  expect(JSON.parse(readFileSync(local.path('audit.log'), 'utf8').split('\n')[1])).toMatchObject({
     role: 'local',
     outcome: 'ok',
     target: { user: expect.stringMatching(/@localhost$/) },

@@ -5,6 +5,7 @@ import { atCleanup } from './support/cleanup'
 import { Operator } from './support/operator'
 import { freePort } from './support/processes'
 import { startProsody } from './support/prosody'
+import { startClientPort } from './support/stand-in-c2s'
 import { available } from './support/suites'
 
 const resultsOf = ({ json }) =>
@@ -102,3 +103,23 @@ describe.skipIf(!available.xmpp)('probe on Prosody', () => {
     expect(prosody.accounts('localhost')).toHaveLength(2)
   })
 })
+
+test.each([
+  ['ann', 'pw'],
+  ['иван', 'Winter2024'],
+  ['zoë', 'два\u00a0слова'],
+])(
+  'probe as %s passes on a node that wants a session request, and has no mod_ping',
+  async (name, password) => {
+    const service = await startClientPort({ [name]: password.normalize('NFKC'), bob: 'pw' })
+    const operator = new Operator()
+    operator.write('two.csv', `${name},localhost,${password}\nbob,localhost,pw\n`)
+    const outcome = await operator.run(
+      `probe --domain localhost --service ${service} --accounts two.csv --requestTimeout 5`,
+    )
+    expect([outcome.exit, resultsOf(outcome)]).toMatchObject([
+      0,
+      { 'log in': 'ok', ping: 'skipped', message: 'ok' },
+    ])
+  },
+)

@@ -1,11 +1,9 @@
-import { describe, expect, test } from 'vitest'
-import { closedUrl, clusterToml } from './support/clusters'
+import { expect, test } from 'vitest'
 import { createDatabase, layoutOf } from './support/databases'
 import { fixtureJson } from './support/fixtures'
 import { Operator } from './support/operator'
 import { waitFor } from './support/processes'
 import { rowsInEveryTable } from './support/sample-rows'
-import { nodeError, startNode } from './support/stand-in-node'
 import { available, minimalToml, onEachDatabase, operatorOf } from './support/suites'
 import { inTerminal } from './support/terminal'
 
@@ -210,102 +208,4 @@ test('data outside SQL, and messages without a sender, are pointed out', async (
   expect(exit).toBe(0)
   for (const cause of ['rosters (mnesia)', 'message archive (cassandra)', 'migrateSenders'])
     expect(stderr).toContain(cause)
-})
-
-describe('with running nodes', () => {
-  async function deployment(topics, toml) {
-    const database = await (await createDatabase('sqlite')).load()
-    const node = await startNode(typeof topics === 'function' ? topics(database) : topics)
-    const operator = operatorOf(database, toml)
-    const flags = ` --nodeUrl a@localhost=${await closedUrl()} --nodeUrl b@localhost=${node.url}`
-    return { database, node, operator, run: (argv, options) => operator.run(argv + flags, options) }
-  }
-  const payload = ({ user }) => ({ jid: user, message: 'from the node' })
-
-  test('a change goes to the node that answers, once, and not to SQL', async () => {
-    const { database, node, run } = await deployment({
-      account: { removeUser: payload, banUser: payload },
-      domain: { addDomain: (args) => args, disableDomain: (args) => args, removeDomain: (args) => args },
-    })
-    const before = await database.dump()
-    const commands = [
-      removeAlice,
-      'account banUser --user bob@localhost --reason x',
-      'domain addDomain --domain n.test --hostType bare',
-      'domain disableDomain --domain example.test',
-      removeExample,
-    ]
-    for (const argv of commands) expect(await run(argv)).toMatchObject({ exit: 0, stderr: '' })
-    expect(node.calls.map(({ name }) => name)).toEqual(commands.map((argv) => argv.split(' ', 2).join('.')))
-    expect(await database.dump()).toEqual(before)
-  })
-
-  test('the rows of modules that are off are removed after the node has done its part', async () => {
-    const { database, run } = await deployment((sql) => ({
-      account: {
-        removeUser: (args) =>
-          sql.query("DELETE FROM users WHERE username = 'alice'").then(() => payload(args)),
-      },
-      domain: {
-        removeDomain: (args) =>
-          sql.query("DELETE FROM domain_settings WHERE domain = 'example.test'").then(() => args),
-      },
-    }))
-    await run(removeAlice)
-    await run(removeExample)
-    expect(await database.query('SELECT username FROM vcard ORDER BY username')).toEqual([
-      { username: 'bob' },
-      { username: 'zoë' },
-    ])
-  })
-
-  test("a node's refusal keeps its code, and its silence is an unknown outcome", async () => {
-    const { database, node, run } = await deployment({
-      account: { removeUser: () => new Promise(() => {}), banUser: () => nodeError('not_allowed') },
-    })
-    expect(await run('account banUser --user bob@localhost --reason x')).toMatchObject({
-      exit: 1,
-      code: 'not_allowed',
-    })
-    expect(await run(`${removeAlice} --requestTimeout 2`)).toMatchObject({
-      exit: 1,
-      code: 'unknown_outcome',
-    })
-    expect(node.calls).toHaveLength(2)
-    expect(await database.count('users')).toBe(7)
-  })
-
-  test("a copy given with --database never reaches the config's nodes", async () => {
-    const node = await startNode({ account: { removeUser: payload } })
-    const copy = await (await createDatabase('sqlite')).load()
-    const pool =
-      '[outgoing_pools.rdbms.default.connection]\ndriver = "pgsql"\nhost = "127.0.0.1"\nport = 1\ndatabase = "d"\nusername = "u"'
-    const operator = new Operator({ CTL_DATABASE: copy.url }).configure(
-      minimalToml + clusterToml(node.port, { nodeList: 'nodes' }) + pool,
-    )
-    operator.write('nodes', 'a@127.0.0.1')
-    expect(await operator.run(removeAlice)).toMatchObject({
-      exit: 0,
-      stderr: expect.stringContaining("--database is not the config's"),
-    })
-    expect([node.calls, await copy.count('users')]).toEqual([[], 6])
-  })
-
-  test('accounts of another auth method are served by a node, or refused', async () => {
-    const checkPassword = ({ user, password }) => ({
-      correct: true,
-      message: `Password '${password}' for user ${user} is correct`,
-    })
-    const toml = `[general]\nhosts = ["localhost"]\n[auth.internal]\n${clusterToml(1)}`
-    const { operator, run } = await deployment({ account: { countUsers: 42, checkPassword } }, toml)
-    expect((await run('account countUsers --domain localhost')).result).toBe(42)
-    expect((await run('account checkPassword --user a@localhost --password canary')).result).toEqual({
-      correct: true,
-      message: 'Password for user a@localhost is correct',
-    })
-    expect(await operator.run('account countUsers --domain localhost')).toMatchObject({
-      code: 'unsupported_auth_method',
-      message: expect.stringContaining('internal'),
-    })
-  })
 })

@@ -106,3 +106,19 @@ test('the built-in store passes, and keeps no test file', async () => {
     (await operator.run('httpUpload put missing')).code,
   ]).toEqual(['invalid_file', 'file_not_found'])
 })
+
+test.each(['multiregion-uploads', 'expired-or-not-valid'])(
+  'a refusal is judged by its code, though it names the bucket %s',
+  async (name) => {
+    const refusing = await listen((_request, response) =>
+      response
+        .writeHead(403, { date: new Date(Date.now() - 5000).toUTCString() })
+        .end(
+          `<Error><Code>AccessDenied</Code><Message>User is not authorized to perform: s3:PutObject on resource: "arn:aws:s3:::${name}/a"</Message></Error>`,
+        ),
+    )
+    expect(await failures(new Operator().configure(uploadToml(`${refusing}/${name}`)))).toEqual({
+      upload: 'access_denied',
+    })
+  },
+)

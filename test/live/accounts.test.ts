@@ -118,6 +118,8 @@ describe.skipIf(!isLive)('accounts', () => {
     )
     for (const service of services) {
       const { exit, json } = await operator.run(`probe --domain ${tenant.domain} --service ${service}`)
+      // Removing an account leaves its archive id.
+      tenant.made.push(...(json.data.probe.steps[0].message.match(/ctl-probe-\S+\w/g) ?? []))
       expect([exit, json.data.probe.steps.find(({ step }) => step === 'message').status]).toEqual([0, 'ok'])
     }
     await operator.ask(`probe --domain ${tenant.domain} --service ${services[0]} --accounts two.csv`)

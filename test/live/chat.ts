@@ -39,12 +39,14 @@ export async function servedArchive(user) {
   const xmlns = 'urn:xmpp:mam:2'
   const queryid = unique('q')
   const bodies = []
-  user.connection.on('stanza', (stanza) => {
+  const collect = (stanza) => {
     const result = stanza.getChild('result', xmlns)
     if (result?.attrs.queryid === queryid)
       bodies.push(result.getChild('forwarded').getChild('message').getChildText('body'))
-  })
+  }
+  user.connection.on('stanza', collect)
   await user.ask('set', undefined, xml('query', { xmlns, queryid }))
+  user.connection.off('stanza', collect)
   return bodies
 }
 

@@ -2,15 +2,16 @@ import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
 import { atCleanup } from './cleanup'
 
-/** A URL that reaches the database through a relay, whose connections `cut` drops. */
+/** A URL that reaches the database through a relay, whose connections `cut` drops and `freeze` silences. */
 export async function relayTo(databaseUrl) {
   const url = new URL(databaseUrl)
   const port = Number(url.port)
   const sockets = []
+  let isFrozen = false
   const relay = createServer((client) => {
     const server = connect(port, '127.0.0.1')
     for (const socket of [client, server]) sockets.push(socket.setNoDelay().on('error', () => {}))
-    client.pipe(server).pipe(client)
+    if (!isFrozen) client.pipe(server).pipe(client)
   })
   await once(relay.listen(0, '127.0.0.1'), 'listening')
   const cut = () => {
@@ -19,5 +20,9 @@ export async function relayTo(databaseUrl) {
   }
   atCleanup(cut)
   url.port = relay.address().port
-  return { url: url.href, cut }
+  const freeze = () => {
+    isFrozen = true
+    for (const socket of sockets) socket.unpipe().pause()
+  }
+  return { url: url.href, cut, freeze }
 }

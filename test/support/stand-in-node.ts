@@ -57,6 +57,8 @@ export async function startNode(topics = {}, { hostHeader, login = 'admin:secret
       operationName,
       fieldResolver,
     })
+    // A node's errors have no locations.
+    result.errors &&= result.errors.map(({ path, message, extensions }) => ({ path, message, extensions }))
     response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(result))
   }, options)
   return { url: `${origin}/api/graphql`, port: Number(new URL(origin).port), calls }
