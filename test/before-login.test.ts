@@ -16,7 +16,7 @@ const statuses = async (count, send) =>
   (await Promise.all(Array.from({ length: count }, (_, n) => send(n)))).map(({ status }) => status)
 
 test('without a login, a document must be small, though the schema can be read', async () => {
-  const repeated = `{ ${'checkAuth { authStatus } '.repeat(395)} }`
+  const repeated = `{ checkAuth { ${'authStatus '.repeat(395)} } }`
   const aliased = `{ ${Array.from({ length: 6 }, (_, n) => `a${n}: __schema { types { name } }`).join(' ')} }`
   for (const query of [repeated, aliased]) {
     expect((await post(url, query)).status).toBe(200)

@@ -34,6 +34,8 @@ test('they are searched a page at a time, and `ctl serve` lives', async () => {
   expect([messages.at(-1).body.length, cursor]).toEqual([SIZE, expect.any(String)])
   expect((await operator.run('stanza getLastMessages --caller a@localhost')).stderr).toContain('so large')
 
+  expect((await operator.run('mam search --user a@localhost --output table')).exit).toBe(0)
+
   const { url } = await operator.serve()
   const ids = []
   for (let next = null; ids.length === 0 || next; ) {
@@ -54,6 +56,18 @@ test('they are searched a page at a time, and `ctl serve` lives', async () => {
   const { json } = await post(url, `{ mam { ${tenfold.join(' ')} } }`)
   expect(new Set(json.errors.map(({ extensions }) => extensions.code))).toEqual(new Set(['limit_exceeded']))
   expect((await post(url, '{ status { version } }')).status).toBe(200)
+})
+
+test('a text that escaping makes six times as long is exported as stored', async () => {
+  const database = await createDatabase('sqlite')
+  await addOwners(database, 'a@localhost')
+  const message = encodings.currentCompressed(chat('"'.repeat(SIZE)))
+  await database.insert('mam_message', [pmRow(1, 1n, message)])
+  const { stdout, stderr } = await operator.run(`mam export --database ${database.url}`)
+  expect([JSON.parse(stdout).payload, stderr]).toEqual([
+    message.toString('base64'),
+    expect.stringContaining('too large'),
+  ])
 })
 
 test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])(

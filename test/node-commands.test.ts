@@ -14,6 +14,7 @@ function sampleOf(wrapped, depth = 0) {
   const type = getNullableType(wrapped)
   if (isListType(type)) return [sampleOf(type.ofType, depth)]
   if (isEnumType(type)) return type.getValues()[0].name
+  if (type.name === 'DateTime') return '2024-07-01T09:00:00.000000Z'
   if (!isInputObjectType(type)) return /Int$/.test(type.name) ? 7 : type.name === 'Bool' ? true : '--output'
   const fields = Object.values(type.getFields()).filter((field) => depth === 0 || isNonNullType(field.type))
   return Object.fromEntries(fields.map((field) => [field.name, sampleOf(field.type, depth + 1)]))

@@ -116,7 +116,7 @@ describe.concurrent('with running nodes', () => {
   const { facts } = fixtureJson('recorded/caches-and-failures.json')
   const { refused, accepted } = facts.find((fact) => fact.refused)
   test.each([...refused, ...accepted, 'x'.repeat(1100)])(
-    'a ban for %.12j holds, and the sessions hear the reason',
+    'ban %# holds whatever its reason, and the sessions hear the reason',
     async (reason) => {
       const { cluster, group, operator, run } = await deployment()
       const direct = new Operator({ CTL_ENDPOINT: cluster.flags.split('=')[1], CTL_AUTH: 'admin:secret' })

@@ -44,7 +44,9 @@ export async function exportStep(
       payload: payload.toString('base64'),
     }
     if (record.stanza === null)
-      call.warn('Some messages are unreadable, and are exported as stored. See `ctl mam verify`.')
+      call.warn(
+        'Some messages are unreadable or too large to show, and are exported as stored. See `ctl mam verify`.',
+      )
     lines.push(JSON.stringify(record))
   }
   return { lines, cursor: page.cursor }

@@ -29,7 +29,8 @@ async function lastMessages(args: ArgumentsOf<'mam.search'>, call: Call): Promis
       `These messages are so large that only the last ${messages.length} are shown. \`ctl mam search\` pages through the rest.`,
     )
   for (const { id, stanza } of messages)
-    if (stanza === null) call.warn(`Message ${id} is unreadable. See \`ctl mam verify\`.`)
+    if (stanza === null)
+      call.warn(`Message ${id} is unreadable or too large to show. See \`ctl mam verify\`.`)
   return {
     limit,
     stanzas: messages.map(({ from, timestamp, stanzaId, stanza }) => ({

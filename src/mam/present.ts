@@ -44,9 +44,21 @@ function retractedId(stanza: Element): string | undefined {
   return request && attributeOf(request, 'id')
 }
 
+/** Escaping for XML and then for JSON can make a text six times as long. */
+const MAX_SHOWN_LENGTH = 24 * 2 ** 20
+
+function decodeForShowing(payload: Buffer): { stanza?: Element; xml?: string } {
+  const stanza = decodePayload(payload)
+  if (stanza instanceof Unreadable) return {}
+  const xml = writeXml(stanza)
+  const fits =
+    xml.length <= MAX_SHOWN_LENGTH &&
+    (6 * xml.length <= MAX_SHOWN_LENGTH || JSON.stringify(xml).length <= MAX_SHOWN_LENGTH)
+  return fits ? { stanza, xml } : {}
+}
+
 export function presentMessage(message: StoredMessage, surroundings: Surroundings): ArchivedMessage {
-  const decoded = decodePayload(message.payload)
-  const stanza = decoded instanceof Unreadable ? undefined : decoded
+  const { stanza, xml = null } = decodeForShowing(message.payload)
   return {
     id: `${message.id}`,
     stanzaId: stanzaIdOf(message.id),
@@ -56,6 +68,6 @@ export function presentMessage(message: StoredMessage, surroundings: Surrounding
     // A tombstone has nothing else, so a sender cannot hide a message by adding this element.
     retracted: stanza?.children.length === 1 && childOf(stanza, 'retracted') !== undefined,
     retracts: (stanza && retractedId(stanza)) ?? null,
-    stanza: stanza ? writeXml(stanza) : null,
+    stanza: xml,
   }
 }

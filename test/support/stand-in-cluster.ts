@@ -142,6 +142,6 @@ export async function startCluster(database, ...groupNames) {
     changes: () =>
       nodes
         .flatMap(({ calls }) => calls.map(({ name }) => name))
-        .filter((name) => !/count|systemInfo|__schema/.test(name)),
+        .filter((name) => !/\.count|systemInfo|__schema/.test(name)),
   }
 }

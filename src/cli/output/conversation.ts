@@ -7,6 +7,13 @@ function gist({ stanza, retracted, retracts, body }: ArchivedMessage): string {
   return [retracts !== null && `(retracts ${retracts})`, body].filter(Boolean).join(' ') || '(no body)'
 }
 
+const MAX_LINES = 100_000
+
+function indented(body: string): string[] {
+  const lines = body.split('\n', MAX_LINES + 1).map((line) => `    ${line}`)
+  return lines.length > MAX_LINES ? lines.with(-1, '(It has more lines: see --output json.)') : lines
+}
+
 /** A heading for each day, then each message under its time and parties. Bodies are indented, so none can pose as a message. */
 export function conversationLines(messages: ArchivedMessage[], inRoom: boolean): string[] {
   const bare = (jid: string | null) => jid?.split('/')[0]
@@ -17,13 +24,7 @@ export function conversationLines(messages: ArchivedMessage[], inRoom: boolean):
     const parties = inRoom
       ? `${from.slice(from.indexOf('/') + 1)}${other && !from.endsWith(other) ? ` (${other})` : ''}`
       : `${bare(from)}${bare(from) === bare(other) ? '' : ` → ${bare(other)}`}`
-    return [
-      ...heading,
-      `${timestamp.slice(11, 19)} ${parties}`,
-      ...gist(message)
-        .split('\n')
-        .map((line) => `    ${line}`),
-    ]
+    return [...heading, `${timestamp.slice(11, 19)} ${parties}`, ...indented(gist(message))]
   })
 }
 

@@ -7,6 +7,8 @@ import { cellsOf, cellText, type Table } from './view'
 /** cli-table3 takes quadratic time, and nobody reads a longer table. */
 const MAX_BOXED_ROWS = 1000
 const MIN_COLUMN_WIDTH = 6
+/** Wrapping takes many times a line's size in memory. The terminal breaks a longer one by itself. */
+const MAX_WRAPPED_LENGTH = 10_000
 
 export function* tableLines({ head, rows: given }: Table, width: number): Generator<string> {
   if (given.length > MAX_BOXED_ROWS) {
@@ -55,6 +57,7 @@ function fitWidths(cells: string[][][], available: number): number[] {
 
 export function wrappedLines(lines: string[], width: number): string[] {
   return lines.flatMap((line) => {
+    if (line.length > MAX_WRAPPED_LENGTH) return safeLine(line)
     const indent = ' '.repeat(line.length - line.replace(/^ {1,8}/, '').length)
     return wrapAnsi(safeLine(line.slice(indent.length)), width - indent.length)
       .split('\n')
