@@ -55,7 +55,7 @@ export async function accountHome(call: Call, host: Host): Promise<LocalAccounts
     readers.push(
       method === 'rdbms' && database
         ? sqlReader(database, host.domain, warn)
-        : (await import('../ldap/directory')).ldapReader(host),
+        : (await import('../ldap/directory')).ldapReader(host.settings.ldap, host),
     )
   }
   return { host, readers, database }

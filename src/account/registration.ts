@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto'
 import type { Database } from '../db/database'
-import { fitsNameColumn, MAX_NAME_LENGTH } from '../db/tables'
 import type { Host } from '../deployment/hosts'
 import { CtlError, codeOf } from '../support/errors'
 import { timestampId } from '../support/time'
 import { belongsTo, countUsers, findRowWithKey, insertUsers } from '../users/user-store'
 import { type BareJid, formatBareJid } from '../xmpp/jid'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../xmpp/name-length'
 import { passwordProblem, protectPassword } from '../xmpp/passwords'
 
 /** The time, then random digits, in the shape of MongooseIM's generated names. */

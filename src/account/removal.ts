@@ -1,5 +1,6 @@
+import { unlessTableIsMissing } from '../db/failures'
 import type { Call } from '../deployment/call'
-import { type Host, unlessTableIsMissing } from '../deployment/hosts'
+import type { Host } from '../deployment/hosts'
 import type { UserPayload } from '../generated/types'
 import { countRows, type Removal, removeUserRows, scopeOf, sumOver } from '../personal-data/removal'
 import { planRemoval, seeOff } from '../personal-data/remove-person'

@@ -1,11 +1,9 @@
 // Without a config file the cluster is the control plane's own: the `ctl serve` processes on one database.
 import { hostname } from 'node:os'
-
-import type { Database } from '../db/database'
+import { OWN_CLUSTER, ROW_LIFETIME_SECONDS, readDiscoveryRows } from '../db/discovery-rows'
 import type { Call } from '../deployment/call'
-import { isRunning, type ServerIdentity } from '../deployment/local-servers'
+import { isRunning } from '../deployment/local-servers'
 import type { CETSSystemInfo, CETSTableInfo } from '../generated/types'
-import { OWN_CLUSTER, ROW_LIFETIME_SECONDS, readDiscoveryRows } from '../nodes/discovery'
 import { byCodePoint } from '../support/words'
 
 export function isOwnCluster({ deployment }: Call): boolean {
@@ -14,35 +12,6 @@ export function isOwnCluster({ deployment }: Call): boolean {
 
 export function nodeNameFor(port: number): string {
   return `ctl-${port}@${hostname()}`
-}
-
-/** Adds or refreshes the server's row, whose `address` is its origin, and drops expired rows. */
-export async function keepMembership(
-  database: Database,
-  { nodeName, origin }: ServerIdentity,
-): Promise<void> {
-  await database.transaction(async (transaction) => {
-    const { query, engine } = transaction
-    const rows = (await readDiscoveryRows(transaction)).filter(({ cluster }) => cluster === OWN_CLUSTER)
-    for (const { name, ageSeconds } of rows) {
-      if (name === nodeName || ageSeconds > ROW_LIFETIME_SECONDS) await endMembership(transaction, name)
-    }
-    let number = 1
-    while (rows.some((row) => row.number === number && row.name !== nodeName)) number++
-    const row = { cluster_name: OWN_CLUSTER, node_name: nodeName, node_num: number, address: origin }
-    await query
-      .insertInto('discovery_nodes')
-      .values({ ...row, updated_timestamp: engine.nowInSeconds })
-      .execute()
-  }, 'the list of servers')
-}
-
-export async function endMembership(database: Database, nodeName: string): Promise<void> {
-  await database.query
-    .deleteFrom('discovery_nodes')
-    .where('cluster_name', '=', OWN_CLUSTER)
-    .where('node_name', '=', nodeName)
-    .execute()
 }
 
 /** A row proves nothing about life, so each server is asked. */

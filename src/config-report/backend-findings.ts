@@ -80,7 +80,8 @@ export function backendFindings(settings: HostSettings, config: Config, hostType
       if (!isAssumed) return backend === 'files' ? [] : unknownModule(key, backend, stockBackends)
       return warned(key, {
         code: 'ambiguous_backend',
-        message: 'The default is mnesia before MongooseIM 6.8, and rdbms from then on. ctl goes by the tables.',
+        message:
+          'The default is mnesia before MongooseIM 6.8, and rdbms from then on. ctl goes by the tables.',
         advice: 'Set it, so that ctl knows whether it can reach this data.',
       })
     }),

@@ -90,6 +90,10 @@ export class Database {
     return row?.answer as Value
   }
 
+  async ping(): Promise<void> {
+    await this.value(sql`1`)
+  }
+
   async count(table: string, where: Condition = sql`1 = 1`): Promise<number> {
     return Number(await this.value(sql`(SELECT count(*) FROM ${sql.id(table)} WHERE ${where})`))
   }

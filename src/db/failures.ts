@@ -1,5 +1,5 @@
 import { isTlsFailure } from '../net/tls'
-import { CtlError, reasonOf, systemReason } from '../support/errors'
+import { CtlError, codeOf, reasonOf, systemReason } from '../support/errors'
 import type { FailureKind } from './engine'
 
 const explanations: Record<FailureKind, { code: string; advice: string }> = {
@@ -34,4 +34,12 @@ export function explainFailure(database: string, error: unknown, known: FailureK
   const { code, advice } = explanations[kind]
   const what = kind === 'unreachable' ? `Cannot reach ${database}` : `${database} answered`
   return new CtlError(code, `${what}: ${reason}. ${advice}`)
+}
+
+/** Old versions have no domain tables, and an archive may have a database to itself. */
+export function unlessTableIsMissing<Result>(query: Promise<Result>): Promise<Result | undefined> {
+  return query.catch((error) => {
+    if (codeOf(error) !== 'table_missing') throw error
+    return undefined
+  })
 }

@@ -18,10 +18,3 @@ export interface Tables {
     updated_timestamp: Int64
   }
 }
-
-/** The width of MongooseIM's name columns, in characters. */
-export const MAX_NAME_LENGTH = 250
-
-export function fitsNameColumn(name: string): boolean {
-  return name.length <= MAX_NAME_LENGTH || [...name].length <= MAX_NAME_LENGTH
-}

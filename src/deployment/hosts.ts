@@ -1,6 +1,7 @@
 import { defaultSettings, type HostSettings } from '../config/settings'
-import type { Database } from '../db/database'
-import { CtlError, codeOf } from '../support/errors'
+import { unlessTableIsMissing } from '../db/failures'
+import { DomainStatus, findDomainRow, hasAccounts } from '../domain/domain-store'
+import { CtlError } from '../support/errors'
 import type { Deployment } from './deployment'
 
 /** A domain that the deployment serves. */
@@ -12,20 +13,6 @@ export interface Host {
 
 export const DEFAULT_HOST = 'localhost'
 export const DEFAULT_HOST_TYPE = 'default'
-export const DomainStatus = { disabled: 0, enabled: 1, deleting: 2 } as const
-
-export interface DomainRow {
-  host_type: string
-  status: number
-}
-
-export async function findDomainRow(database: Database, domain: string): Promise<DomainRow | undefined> {
-  return database.query
-    .selectFrom('domain_settings')
-    .select(['host_type', 'status'])
-    .where(await database.matching('domain_settings', { domain }))
-    .executeTakeFirst()
-}
 
 export function hostOfType({ config }: Deployment, domain: string, hostType: string): Host | undefined {
   const settings = config ? config.settings.get(hostType) : defaultSettings
@@ -50,24 +37,6 @@ export async function findHost(deployment: Deployment, domain: string): Promise<
   return !config && (await unlessTableIsMissing(hasAccounts(database, domain)))
     ? hostOfType(deployment, domain, domain)
     : undefined
-}
-
-/** Old versions have no domain tables, and an archive may have a database to itself. */
-export function unlessTableIsMissing<Result>(query: Promise<Result>): Promise<Result | undefined> {
-  return query.catch((error) => {
-    if (codeOf(error) !== 'table_missing') throw error
-    return undefined
-  })
-}
-
-async function hasAccounts(database: Database, domain: string): Promise<boolean> {
-  const account = await database.query
-    .selectFrom('users')
-    .select('username')
-    .where(await database.matching('users', { server: domain }))
-    .limit(1)
-    .executeTakeFirst()
-  return account !== undefined
 }
 
 export function whyNotServed({ config }: Deployment, domain: string): string {

@@ -1,8 +1,11 @@
 import type { HostSettings } from '../config/settings'
 import { defaultSettings } from '../config/settings'
+import { unlessTableIsMissing } from '../db/failures'
+import { findDomainRow } from '../domain/domain-store'
 import { nameprep } from '../xmpp/stringprep'
+import type { Territory } from '../xmpp/territory'
 import type { Deployment } from './deployment'
-import { findDomainRow, findHost, type Host, hostOfType, unlessTableIsMissing } from './hosts'
+import { findHost, type Host, hostOfType } from './hosts'
 
 /** Also tried when their module is off, since its rows stay. `muc` is the name in the stock config. */
 const USUAL_PATTERNS = ['conference.@HOST@', 'muc.@HOST@', 'muclight.@HOST@', 'pubsub.@HOST@']
@@ -55,14 +58,6 @@ async function findRoomOwner(deployment: Deployment, name: string): Promise<stri
   return undefined
 }
 
-/** The names under which a domain's data is kept. */
-export interface Territory {
-  /** Where its users' rows are. */
-  domains: string[]
-  /** Where its rooms and pubsub nodes are. */
-  roomHosts: string[]
-}
-
 /**
  * The two lists are the same, unless a name is both a domain and another's room host. The users there are
  * then that domain's, and the rooms the other's.
@@ -84,10 +79,6 @@ export async function territoryOf(deployment: Deployment, { domain, settings }: 
   for (const name of subdomains) if (!(await findTenant(deployment, name))) domains.push(name)
   const isTaken = (await findRoomOwner(deployment, domain)) && (await findTenant(deployment, domain))
   return { domains, roomHosts: isTaken ? subdomains : [domain, ...subdomains] }
-}
-
-export function contestedNames({ domains, roomHosts }: Territory): string[] {
-  return [...domains, ...roomHosts].filter((name) => !(domains.includes(name) && roomHosts.includes(name)))
 }
 
 /** Those of these domains that are also the room host of another of them. */

@@ -1,20 +1,14 @@
 import { defaultSettings } from '../config/settings'
 import type { Database } from '../db/database'
+import { unlessTableIsMissing } from '../db/failures'
 import type { Deployment } from '../deployment/deployment'
-import {
-  DEFAULT_HOST_TYPE,
-  type DomainRow,
-  findHost,
-  type Host,
-  hostOfType,
-  staticHosts,
-  unlessTableIsMissing,
-} from '../deployment/hosts'
+import { DEFAULT_HOST_TYPE, findHost, type Host, hostOfType, staticHosts } from '../deployment/hosts'
 import { clashesAmong, type Tenant } from '../deployment/subdomains'
 import { describeLookAlike, findDomainLookAlike } from '../nodes/look-alikes'
 import { CtlError } from '../support/errors'
 import { didYouMean } from '../support/words'
-import { listDomains } from './domain-store'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../xmpp/name-length'
+import { type DomainRow, listDomains } from './domain-store'
 
 export async function domainDatabase(deployment: Deployment): Promise<Database> {
   const { config } = deployment
@@ -97,4 +91,10 @@ export async function checkNoRoomHostClash(
 export async function whyUnsafeOnNode(deployment: Deployment, domain: string): Promise<string | undefined> {
   const other = await findDomainLookAlike(deployment, domain)
   return other && `No node was asked. ${describeLookAlike(domain, other)}`
+}
+
+export function checkNewDomain(domain: string): void {
+  if (/^[\p{L}\p{M}\p{N}_-]+(\.[\p{L}\p{M}\p{N}_-]+)*$/u.test(domain) && fitsNameColumn(domain)) return
+  const rule = `labels of letters, digits and hyphens, joined by dots, in up to ${MAX_NAME_LENGTH} characters`
+  throw new CtlError('invalid_domain', `That is not a domain name: it must be ${rule}.`, { domain })
 }

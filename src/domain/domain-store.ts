@@ -1,7 +1,31 @@
 import type { Database } from '../db/database'
-import { fitsNameColumn, MAX_NAME_LENGTH } from '../db/tables'
-import { type DomainRow, DomainStatus, findDomainRow } from '../deployment/hosts'
+import { unlessTableIsMissing } from '../db/failures'
 import { CtlError } from '../support/errors'
+
+export const DomainStatus = { disabled: 0, enabled: 1, deleting: 2 } as const
+
+export interface DomainRow {
+  host_type: string
+  status: number
+}
+
+export async function findDomainRow(database: Database, domain: string): Promise<DomainRow | undefined> {
+  return database.query
+    .selectFrom('domain_settings')
+    .select(['host_type', 'status'])
+    .where(await database.matching('domain_settings', { domain }))
+    .executeTakeFirst()
+}
+
+export async function hasAccounts(database: Database, domain: string): Promise<boolean> {
+  const account = await database.query
+    .selectFrom('users')
+    .select('username')
+    .where(await database.matching('users', { server: domain }))
+    .limit(1)
+    .executeTakeFirst()
+  return account !== undefined
+}
 
 /**
  * Runs `change` on the domain's row, and adds the event that tells nodes of it, in one transaction.
@@ -62,8 +86,17 @@ export function listDomains(database: Database): Promise<(DomainRow & { domain: 
     .execute()
 }
 
-export function checkNewDomain(domain: string): void {
-  if (/^[\p{L}\p{M}\p{N}_-]+(\.[\p{L}\p{M}\p{N}_-]+)*$/u.test(domain) && fitsNameColumn(domain)) return
-  const rule = `labels of letters, digits and hyphens, joined by dots, in up to ${MAX_NAME_LENGTH} characters`
-  throw new CtlError('invalid_domain', `That is not a domain name: it must be ${rule}.`, { domain })
+export function setAdminHash(database: Database, domain: string, hash: string): Promise<void> {
+  return database.transaction(async (transaction) => {
+    await deleteRowOf(transaction, 'domain_admins', domain)
+    await transaction.query.insertInto('domain_admins').values({ domain, pass_details: hash }).execute()
+  }, 'the domains')
+}
+
+export async function findAdminHash(database: Database, domain: string): Promise<string | undefined> {
+  const isThis = await database.matching('domain_admins', { domain })
+  const row = await unlessTableIsMissing(
+    database.query.selectFrom('domain_admins').select('pass_details').where(isThis).executeTakeFirst(),
+  )
+  return row?.pass_details
 }

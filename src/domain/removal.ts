@@ -1,23 +1,24 @@
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import {
-  type DomainRow,
-  DomainStatus,
-  findDomainRow,
-  findHost,
-  type Host,
-  hostOfType,
-} from '../deployment/hosts'
-import { contestedNames, territoryOf } from '../deployment/subdomains'
+import { findHost, type Host, hostOfType } from '../deployment/hosts'
+import { territoryOf } from '../deployment/subdomains'
 import type { RemoveDomainStep, TableRows } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
 import { countSessions } from '../nodes/sessions'
-import { outOfReach } from '../personal-data/all-kinds'
+import { outOfReach } from '../personal-data/out-of-reach'
 import { countRows, type Removal, removeSomeRows } from '../personal-data/removal'
 import { ANY_TEXT, badCursor, decodeCursor, encodeCursor, stepsOf } from '../support/cursor'
 import { CtlError } from '../support/errors'
+import { contestedNames } from '../xmpp/territory'
 import { checkDynamic, checkFound, checkHostType, domainDatabase, whyUnsafeOnNode } from './checks'
-import { changeDomain, deleteRowOf, setStatus } from './domain-store'
+import {
+  changeDomain,
+  type DomainRow,
+  DomainStatus,
+  deleteRowOf,
+  findDomainRow,
+  setStatus,
+} from './domain-store'
 
 export interface DomainToRemove {
   domain: string

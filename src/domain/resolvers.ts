@@ -1,6 +1,6 @@
 import { defaultSettings } from '../config/settings'
 import type { Call, Resolvers } from '../deployment/call'
-import { type DomainRow, DomainStatus, findDomainRow, findHost, staticHosts } from '../deployment/hosts'
+import { findHost, staticHosts } from '../deployment/hosts'
 import type { Domain, DomainWithType } from '../generated/types'
 import { changeThroughNodeOrSql } from '../nodes/running-nodes'
 import { CtlError } from '../support/errors'
@@ -9,16 +9,20 @@ import {
   checkDynamic,
   checkFound,
   checkHostType,
+  checkNewDomain,
   checkNoRoomHostClash,
   domainDatabase,
   whyUnsafeOnNode,
 } from './checks'
 import {
   changeDomain,
-  checkNewDomain,
+  type DomainRow,
+  DomainStatus,
   deleteRowOf,
+  findDomainRow,
   insertDomain,
   listDomains,
+  setAdminHash,
   setStatus,
 } from './domain-store'
 import { previewRemoval, removeDomainStep, removeWholeDomain } from './removal'
@@ -130,13 +134,7 @@ export const resolvers: Resolvers<'domain'> = {
     const problem = passwordProblem(password, policy)
     if (problem) throw new CtlError('invalid_password', `Password not set: ${problem}.`, { domain })
     const { pass_details } = await protectPassword(password, policy)
-    await database.transaction(async (transaction) => {
-      await deleteRowOf(transaction, 'domain_admins', domain)
-      await transaction.query
-        .insertInto('domain_admins')
-        .values({ domain, pass_details: `${pass_details}` })
-        .execute()
-    }, 'the domains')
+    await setAdminHash(database, domain, `${pass_details}`)
     return 'Domain password set successfully'
   },
 

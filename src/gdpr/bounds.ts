@@ -1,6 +1,7 @@
 import type { Call } from '../deployment/call'
 import { requireHost } from '../deployment/hosts'
-import { type Territory, territoryOf } from '../deployment/subdomains'
+import { territoryOf } from '../deployment/subdomains'
+import type { Territory } from '../xmpp/territory'
 
 /** Where the caller may reach. Undefined is everywhere. */
 export async function boundsOf({ caller, deployment }: Call): Promise<Territory | undefined> {

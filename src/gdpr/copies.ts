@@ -1,9 +1,8 @@
-import { sql } from 'kysely'
 import type { Call } from '../deployment/call'
 import { OPEN_ROOMS } from '../personal-data/leftovers'
-import { scopeOf, sumOver } from '../personal-data/removal'
+import { countCopiesWithOthers } from '../personal-data/message-copies'
+import { sumOver } from '../personal-data/removal'
 import type { RemovalPlan } from '../personal-data/remove-person'
-import { narrowed } from '../personal-data/scope'
 import { formatBareJid } from '../xmpp/jid'
 
 /** Says what an erasure leaves of the person's text, and how to remove it. Gives whether SQL has any. */
@@ -12,29 +11,7 @@ export async function warnOfCopies(
   { jid, removals, traces, cluster }: RemovalPlan,
 ): Promise<boolean> {
   const name = formatBareJid(jid)
-  const copies = await sumOver(removals, async (removal) => {
-    const scope = await scopeOf(removal, true)
-    const selections = [
-      [
-        await scope.matching('inbox', { remote_bare_jid: name }),
-        await scope.owned('inbox', 'lserver', 'luser'),
-      ],
-      [
-        await scope.fromJid('offline_message', 'from_jid', jid),
-        await scope.owned('offline_message', 'server', 'username'),
-      ],
-    ]
-    const counts = []
-    for (const [ofPerson, own] of selections) {
-      const rows = own && narrowed(ofPerson, sql`NOT ${own.where}`)
-      if (rows)
-        counts.push({
-          table: rows.table,
-          rows: await (await removal.database.forScanOf(rows.table)).count(rows.table, rows.where),
-        })
-    }
-    return counts
-  })
+  const copies = await sumOver(removals, (removal) => countCopiesWithOthers(removal, jid))
   for (const { table, rows } of copies) {
     const which =
       table === 'inbox' ? `whose remote_bare_jid is ${name}` : `whose from_jid is ${name}, with any resource`

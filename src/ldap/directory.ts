@@ -1,6 +1,5 @@
 import type { Client, Entry } from 'ldapts'
 import type { LdapSettings } from '../config/settings'
-import type { Host } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { type AccountReader, pageOf } from '../users/account-reader'
 import { canBind, poolOf, withSearchConnection } from './connection'
@@ -8,11 +7,17 @@ import { dnFilter, namesIn, passesLocalFilter, userFilter } from './filters'
 
 const PAGE_SIZE = 100
 
+/** The names that a filter's patterns stand for. */
+interface HostNames {
+  domain: string
+  hostType: string
+}
+
 /** One search and one set of rules serve look-up and listing, so the two agree. */
 async function findAccounts(
   client: Client,
   settings: LdapSettings,
-  { domain, hostType }: Host,
+  { domain, hostType }: HostNames,
   user?: string,
 ): Promise<{ name: string; dn: string }[]> {
   const { base, uids, dn_filter, local_filter } = settings
@@ -48,8 +53,7 @@ async function findAccounts(
   return accounts
 }
 
-export function ldapReader(host: Host): AccountReader {
-  const { ldap } = host.settings
+export function ldapReader(ldap: LdapSettings | undefined, host: HostNames): AccountReader {
   if (!ldap) throw new CtlError('invalid_config', 'auth.methods has ldap, but the config has no [auth.ldap].')
   const find = (user?: string) =>
     withSearchConnection(ldap, (client) => findAccounts(client, ldap, host, user))

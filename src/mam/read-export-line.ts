@@ -1,6 +1,6 @@
-import { MAX_NAME_LENGTH } from '../db/tables'
 import { DIGITS } from '../support/cursor'
 import { type Jid, tryParseJid } from '../xmpp/jid'
+import { MAX_NAME_LENGTH } from '../xmpp/name-length'
 import { EXPORT_VERSION, type ExportRecord } from './export-format'
 
 export interface ImportedLine {

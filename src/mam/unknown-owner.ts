@@ -1,6 +1,6 @@
 import type { Database } from '../db/database'
+import { unlessTableIsMissing } from '../db/failures'
 import type { Call } from '../deployment/call'
-import { unlessTableIsMissing } from '../deployment/hosts'
 import { findUser } from '../users/user-store'
 import { type BareJid, formatBareJid } from '../xmpp/jid'
 import type { Selection } from './selection'

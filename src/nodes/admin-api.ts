@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events'
 import { ApiClient } from '../api/client'
 import { type Endpoint, httpTransport } from '../api/http-transport'
+import type { DiscoveredNode } from '../db/discovery-rows'
 import type { Deployment } from '../deployment/deployment'
 import { hostInUrl, isLoopback, withDefaultPath } from '../net/urls'
 import { CtlError, messageOf } from '../support/errors'
-import type { DiscoveredNode } from './discovery'
 
 /** `ctl serve` refuses a request with this header. It shares the nodes' port, and must not ask itself. */
 export const FOR_NODE_HEADER = 'x-ctl-for-node'

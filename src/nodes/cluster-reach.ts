@@ -1,7 +1,9 @@
 // A node ends sessions and clears caches only on the nodes that it is connected to.
+
+import type { DiscoveredNode } from '../db/discovery-rows'
 import type { Deployment } from '../deployment/deployment'
 import { explainSilence } from './admin-api'
-import { type DiscoveredNode, recentlyAlive } from './discovery'
+import { recentlyAlive } from './discovery'
 import { observe } from './observe'
 import { nodesToAsk } from './running-nodes'
 

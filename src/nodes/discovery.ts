@@ -1,16 +1,16 @@
 import type { Config } from '../config/settings'
-import type { Database } from '../db/database'
+import {
+  type DiscoveredNode,
+  type DiscoveryRow,
+  OWN_CLUSTER,
+  ROW_LIFETIME_SECONDS,
+  readDiscoveryRows,
+} from '../db/discovery-rows'
+import { unlessTableIsMissing } from '../db/failures'
 import type { Deployment } from '../deployment/deployment'
-import { unlessTableIsMissing } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { readTextFile } from '../support/text-encoding'
 import { byCodePoint } from '../support/words'
-
-export interface DiscoveredNode {
-  name: string
-  /** Empty when the host part of the name is the address. */
-  address: string
-}
 
 export interface Discovery {
   nodes: DiscoveredNode[]
@@ -18,34 +18,8 @@ export interface Discovery {
   failure?: CtlError
 }
 
-/** Nodes delete older rows, but only while one is running. */
-export const ROW_LIFETIME_SECONDS = 3600
-
 /** A running node refreshes its row every five minutes. This allows for a missed one. */
 export const FRESH_ROW_SECONDS = 600
-/** The cluster name under which `ctl serve` processes list themselves. */
-export const OWN_CLUSTER = 'ctl'
-
-export interface DiscoveryRow extends DiscoveredNode {
-  cluster: string
-  number: number
-  ageSeconds: number
-}
-
-export async function readDiscoveryRows(database: Database): Promise<DiscoveryRow[]> {
-  const rows = await database.query
-    .selectFrom('discovery_nodes')
-    .selectAll()
-    .select(database.engine.nowInSeconds.as('now'))
-    .execute()
-  return rows.map((row) => ({
-    name: row.node_name,
-    address: row.address,
-    cluster: row.cluster_name,
-    number: Number(row.node_num),
-    ageSeconds: Number(row.now) - Number(row.updated_timestamp),
-  }))
-}
 
 /** The MongooseIM nodes of any cluster that the database lists. It takes no config to read them. */
 export async function nodesInDatabase(deployment: Deployment): Promise<DiscoveryRow[]> {

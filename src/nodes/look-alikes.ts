@@ -1,40 +1,15 @@
-// MySQL compares names without their accents. Our own statements are exact; a node's hit zoë when told zoe.
-import { sql } from 'kysely'
 import type { OperationSpec } from '../api/operation-spec'
 import type { Database } from '../db/database'
+import { findResemblingDomain, findResemblingOwner } from '../db/resembling-names'
 import type { Deployment } from '../deployment/deployment'
 import { findHost } from '../deployment/hosts'
 import { CtlError } from '../support/errors'
 import { belongsTo, findRowWithKey } from '../users/user-store'
 import { type BareJid, formatBareJid, tryParseJid } from '../xmpp/jid'
 
-const ownerColumns = [
-  ['username', 'server'],
-  ['luser', 'lserver'],
-] as const
-
 async function mysqlOf(deployment: Deployment, hostType?: string): Promise<Database | undefined> {
   const isMysql = deployment.hasDatabase(hostType) && deployment.addressOf(hostType).kind === 'mysql'
   return isMysql ? deployment.database(hostType) : undefined
-}
-
-/** The values of a row that the database takes for these, though they differ in more than case. */
-async function findResembling(
-  database: Database,
-  table: string,
-  values: Record<string, string>,
-): Promise<string[] | undefined> {
-  const entries = Object.entries(values)
-  for (const [column, value] of entries) if (!(await database.canHold(table, column, value))) return undefined
-  const equal = entries.map(([column, value]) => sql`${sql.ref(column)} = ${value}`)
-  const differs = entries.map(
-    ([column, value]) =>
-      sql`CAST(LOWER(CONVERT(${sql.ref(column)} USING utf8mb4)) AS BINARY) <> ${Buffer.from(value)}`,
-  )
-  const [row] = await database.rows(sql<Record<string, string>>`
-    SELECT ${sql.join(entries.map(([column]) => sql.ref(column)))} FROM ${sql.id(table)}
-    WHERE ${sql.join(equal, sql` AND `)} AND (${sql.join(differs, sql` OR `)}) LIMIT 1`)
-  return row && Object.values(row).map(String)
 }
 
 /** Another user whom a node would take for this one. With `accountOnly`, for a change to the password alone. */
@@ -51,14 +26,7 @@ export async function findLookAlike(
   if (row && !belongsTo(row, jid)) return `${row.username}@${row.server}`
   // The key of `users` lets only one of them have an account there.
   if (accountOnly || (row && host.settings.authMethods.join() === 'rdbms')) return undefined
-
-  for (const [table, columns] of catalog) {
-    const [user, domain] = ownerColumns.find((names) => names.every((name) => columns.has(name))) ?? []
-    const found =
-      user && domain && (await findResembling(database, table, { [user]: jid.user, [domain]: jid.domain }))
-    if (found) return found.join('@')
-  }
-  return undefined
+  return findResemblingOwner(database, catalog, jid)
 }
 
 export async function findDomainLookAlike(
@@ -66,16 +34,7 @@ export async function findDomainLookAlike(
   domain: string,
 ): Promise<string | undefined> {
   const database = await mysqlOf(deployment)
-  const catalog = await database?.catalog()
-  for (const [table, column] of [
-    ['domain_settings', 'domain'],
-    ['users', 'server'],
-  ] as const) {
-    const found =
-      database && catalog?.has(table) && (await findResembling(database, table, { [column]: domain }))
-    if (found) return found[0]
-  }
-  return undefined
+  return database && findResemblingDomain(database, domain)
 }
 
 export function describeLookAlike(name: string, other: string): string {

@@ -1,11 +1,11 @@
 import type { ApiClient } from '../api/client'
 import { ApiError } from '../api/response'
+import type { DiscoveredNode } from '../db/discovery-rows'
 import type { Deployment } from '../deployment/deployment'
 import type { CETSSystemInfo } from '../generated/types'
 import { ConnectionError } from '../net/http-client'
 import { messageOf } from '../support/errors'
 import { clientFor } from './admin-api'
-import type { DiscoveredNode } from './discovery'
 
 /** How a node met a question for which it needs no other node. `hangs` took the connection, and said nothing. */
 export type Pulse = 'answers' | 'refuses' | 'hangs' | 'absent'

@@ -3,12 +3,13 @@
 import type { ApiClient } from '../api/client'
 import { ApiError } from '../api/response'
 import { describeAddress } from '../db/address'
+import type { DiscoveredNode } from '../db/discovery-rows'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { ConnectionError } from '../net/http-client'
 import { CtlError, codeOf, messageOf } from '../support/errors'
 import { COMMAND_TIMEOUT_MS, clientFor, firstAnswer } from './admin-api'
-import { type DiscoveredNode, discoverNodes } from './discovery'
+import { discoverNodes } from './discovery'
 import { checkAuth, pulseAfter } from './observe'
 
 /** `silence` says why there is no node. It is empty for the embedded database, which has none. */

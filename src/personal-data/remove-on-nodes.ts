@@ -2,10 +2,10 @@
 
 import { ApiError } from '../api/response'
 import type { Database } from '../db/database'
+import type { DiscoveredNode } from '../db/discovery-rows'
 import type { Call } from '../deployment/call'
 import type { Host } from '../deployment/hosts'
 import { COMMAND_TIMEOUT_MS, clientFor } from '../nodes/admin-api'
-import type { DiscoveredNode } from '../nodes/discovery'
 import { changeOnNode, notInDatabase } from '../nodes/running-nodes'
 import { isOnline, kickUser } from '../nodes/sessions'
 import { codeOf } from '../support/errors'

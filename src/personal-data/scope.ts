@@ -3,8 +3,8 @@ import type { HostSettings } from '../config/settings'
 import type { Catalog, Database } from '../db/database'
 import type { Condition } from '../db/engine'
 import type { Int64 } from '../db/tables'
-import type { Territory } from '../deployment/subdomains'
 import { type BareJid, formatBareJid } from '../xmpp/jid'
+import type { Territory } from '../xmpp/territory'
 
 /** Some rows of a table. Undefined is none, as when this version lacks the table. */
 export type Rows = { table: string; where: Condition } | undefined

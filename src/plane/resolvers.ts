@@ -14,9 +14,9 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   gdpr: () => import('../gdpr/resolvers'),
   httpUpload: () => import('../upload/resolvers'),
   mam: () => import('../mam/resolvers'),
-  muc: async () => ({ resolvers: (await import('../mam/last-messages')).mucResolvers }),
-  muc_light: async () => ({ resolvers: (await import('../mam/last-messages')).mucLightResolvers }),
-  stanza: () => import('../mam/last-messages'),
+  muc: () => import('../muc/resolvers'),
+  muc_light: () => import('../muc_light/resolvers'),
+  stanza: () => import('../stanza/resolvers'),
 }
 
 const authTypes = {

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import type { Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import { unlessTableIsMissing } from '../deployment/hosts'
+import { findAdminHash } from '../domain/domain-store'
 import { RequestRefused } from '../plane/request-errors'
 import { type Credentials, splitCredentials } from '../support/credentials'
 import { sameSecret } from '../support/secrets'
@@ -61,17 +61,11 @@ export class Authenticator {
   /** The hash is read for every request, so a change shows at once. PBKDF2 runs only when either side is new. */
   private async isDomainPassword(domain: string, password: string): Promise<boolean> {
     if (!this.deployment.hasDatabase()) return false
-    const database = await this.deployment.database()
-    const isThis = await database.matching('domain_admins', { domain })
-    const row = await unlessTableIsMissing(
-      database.query.selectFrom('domain_admins').select('pass_details').where(isThis).executeTakeFirst(),
-    )
-    if (!row) return false
-    const fingerprint = createHmac('sha256', this.key)
-      .update(`${row.pass_details}\0${password}`)
-      .digest('hex')
+    const hash = await findAdminHash(await this.deployment.database(), domain)
+    if (hash === undefined) return false
+    const fingerprint = createHmac('sha256', this.key).update(`${hash}\0${password}`).digest('hex')
     if (sameSecret(fingerprint, this.proven.get(domain) ?? '')) return true
-    const stored = { password: '', pass_details: row.pass_details }
+    const stored = { password: '', pass_details: hash }
     if ((await this.hashing.run(() => verifyPassword(password, stored))) !== true) return false
     this.proven.set(domain, fingerprint)
     return true

@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { sql } from 'kysely'
 import { API_PATH } from '../net/urls'
 import { RequestRefused } from '../plane/request-errors'
 import { UPLOADS_PATH } from '../upload/file-store'
@@ -18,9 +17,7 @@ async function readiness({ isDraining, audit, plane: { deployment } }: Site): Pr
   const asked = deployment
     .allDatabases()
     .then((databases) =>
-      Promise.all(
-        databases.map((database) => database.withPatience({ timeoutMs: READY_TIMEOUT_MS }).value(sql`1`)),
-      ),
+      Promise.all(databases.map((database) => database.withPatience({ timeoutMs: READY_TIMEOUT_MS }).ping())),
     )
   return asked.then(
     () => 'ok',

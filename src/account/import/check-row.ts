@@ -1,7 +1,7 @@
-import { fitsNameColumn, MAX_NAME_LENGTH } from '../../db/tables'
 import type { ImportRow, ImportRowResult } from '../../generated/types'
 import { messageOf } from '../../support/errors'
 import { prepareDomain, prepareUser } from '../../xmpp/jid'
+import { fitsNameColumn, MAX_NAME_LENGTH } from '../../xmpp/name-length'
 import { parseScram } from '../../xmpp/scram'
 
 export interface CheckedRow extends ImportRow {

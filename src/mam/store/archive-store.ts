@@ -1,7 +1,7 @@
 import type { StoredFormat } from '../../archive/payload'
 import type { ArchiveKind } from '../../archive/settings'
-import type { Territory } from '../../deployment/subdomains'
 import type { BareJid } from '../../xmpp/jid'
+import type { Territory } from '../../xmpp/territory'
 
 /** The archive of one user or room, those of a domain, those whose owner is gone, or with none of these, all. */
 export interface Owners {

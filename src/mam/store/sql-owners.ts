@@ -2,9 +2,9 @@
 import { sql } from 'kysely'
 import { insertNew } from '../../db/bulk'
 import type { Database } from '../../db/database'
-import { MAX_NAME_LENGTH } from '../../db/tables'
 import { byCodePoint } from '../../support/words'
 import { type BareJid, formatBareJid } from '../../xmpp/jid'
+import { MAX_NAME_LENGTH } from '../../xmpp/name-length'
 
 export const ARCHIVES_PER_STEP = 500
 
