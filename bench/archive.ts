@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { FrameSplitter } from '../src/mam/stream/frame-splitter'
+import { FrameSplitter } from '../src/topics/mam/stream/frame-splitter'
 import { addOwners, idAt } from '../test/support/archives'
 import { scratchDirectory } from '../test/support/cleanup'
 import { createDatabase } from '../test/support/databases'

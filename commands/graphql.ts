@@ -1,5 +1,5 @@
 import { Args } from '@oclif/core'
-import { ApiError } from '../src/api/response'
+import { ApiError } from '../src/backends/graphql/response'
 import { defineCommand } from '../src/cli/define-command'
 import { jsonFlag, textFlag } from '../src/cli/flags'
 import { isRecord } from '../src/cli/output/view'

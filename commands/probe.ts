@@ -1,17 +1,17 @@
 import { defineCommand } from '../src/cli/define-command'
 import { textFlag } from '../src/cli/flags'
 import { printCheckReport } from '../src/cli/output/check-report'
+import { attributeOf, type Element } from '../src/formats/xmpp/element'
+import { prepareDomain } from '../src/formats/xmpp/jid'
+import { Unreadable } from '../src/formats/xmpp/payload-limits'
 import { reportOf } from '../src/support/check-steps'
 import { UsageError } from '../src/support/errors'
-import { attributeOf, type Element } from '../src/xmpp/element'
-import { prepareDomain } from '../src/xmpp/jid'
-import { Unreadable } from '../src/xmpp/payload-limits'
 
 const STEP_TIMEOUT_MS = 10_000
 const EXIT_INTERRUPTED = 130
 
 async function parseIq(text: string): Promise<Element> {
-  const iq = (await import('../src/archive/payload')).decodePayload(Buffer.from(text))
+  const iq = (await import('../src/formats/archive/payload')).decodePayload(Buffer.from(text))
   if (iq instanceof Unreadable) throw new UsageError(`--iq cannot be read: ${iq.reason}.`)
   if (iq.name === 'iq' && ['get', 'set'].includes(attributeOf(iq, 'type') ?? '')) return iq
   throw new UsageError("--iq must be an <iq> of type 'get' or 'set'.")
@@ -42,8 +42,8 @@ export default defineCommand({
     if (!/^xmpps?:\/\/[^@/]+\/?$/.test(service))
       throw new UsageError('--service must be xmpp://HOST:PORT, or xmpps:// for direct TLS.')
     const iq = flags.iq === undefined ? undefined : await parseIq(flags.iq)
-    const { existingCast, throwAwayCast } = await import('../src/probe/cast')
-    const { tellStory } = await import('../src/probe/story')
+    const { existingCast, throwAwayCast } = await import('../src/topics/probe/cast')
+    const { tellStory } = await import('../src/topics/probe/story')
     const cast = flags.accounts
       ? await existingCast(flags.accounts, (note) => session.warn(note))
       : throwAwayCast(await session.api(), domain)

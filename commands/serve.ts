@@ -4,8 +4,8 @@ import { defineCommand } from '../src/cli/define-command'
 import { deploymentFlags, integerFlag, textFlag } from '../src/cli/flags'
 import { writeOut } from '../src/cli/output/streams'
 import { deploymentOptions } from '../src/cli/target'
-import { DEFAULT_PORT, isLoopback } from '../src/net/urls'
 import { UsageError } from '../src/support/errors'
+import { DEFAULT_PORT, isLoopback } from '../src/support/net/urls'
 
 export default defineCommand({
   summary: 'Serve the control plane over HTTP, at /api/graphql.',

@@ -43,7 +43,7 @@ const requireSeparately = {
 rmSync(`${root}/dist`, { recursive: true, force: true })
 await build({
   absWorkingDir: root,
-  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/mam/stream/worker.ts', ...separateEntries },
+  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/topics/mam/stream/worker.ts', ...separateEntries },
   plugins: [requireSeparately],
   outdir: 'dist',
   bundle: true,
@@ -54,7 +54,7 @@ await build({
   loader: { '.graphql': 'text' },
   // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
   external: ['libsql', 'typescript', 'pg-native'],
-  inject: ['src/api/light-headers.ts'],
+  inject: ['src/backends/graphql/light-headers.ts'],
   define: {
     // npm checks the version of Node when it installs, so oclif need not at every start.
     'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"',

@@ -7,8 +7,8 @@ import { commandReference } from './command-reference.mjs'
 import { loadTypeScript } from './load-typescript.mjs'
 import { publicInterface } from './public-interface.mjs'
 
-/** @type {typeof import('../src/api/read-operations')} */
-const { describeOperation, operationFields } = loadTypeScript('src/api/read-operations.ts')
+/** @type {typeof import('../src/backends/graphql/read-operations')} */
+const { describeOperation, operationFields } = loadTypeScript('src/backends/graphql/read-operations.ts')
 
 const files = readdirSync('schema').sort()
 const schema = buildSchema(files.map((file) => readFileSync(`schema/${file}`, 'utf8')).join('\n'))
@@ -28,7 +28,7 @@ function nonNullType(type, direction) {
   return isScalarType(type) ? `Types.Scalars['${name}']['${direction}']` : `Types.${name}`
 }
 
-/** @param {import('../src/api/read-operations').OperationField} operation */
+/** @param {import('../src/backends/graphql/read-operations').OperationField} operation */
 function signature({ name, field }) {
   const args = field.args.map(
     (argument) =>
@@ -69,7 +69,7 @@ const outputs = {
   ],
   'types.ts': [...(types.prepend ?? []), types.content],
   'operations.ts': [
-    "import type { OperationSpec } from '../api/operation-spec'",
+    "import type { OperationSpec } from '../backends/graphql/operation-spec'",
     "import type * as Types from './types'",
     `export interface Operations {\n${operations.map(signature).join('\n')}\n}`,
     `export const operationTable: Record<keyof Operations, OperationSpec> = ${JSON.stringify(table, null, 2)}`,

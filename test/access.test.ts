@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { globToPcre, matchesPcre, Untranslatable } from '../src/access/pcre'
+import { globToPcre, matchesPcre, Untranslatable } from '../src/topics/access/pcre'
 import { fixturePath } from './support/fixtures'
 import { Operator } from './support/operator'
 import { available } from './support/suites'

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { decodePayload } from '../src/archive/payload'
-import { childOf, textOf } from '../src/xmpp/element'
+import { decodePayload } from '../src/formats/archive/payload'
+import { childOf, textOf } from '../src/formats/xmpp/element'
 import { addOwners, idAt, oldRoomRows } from './support/archives'
 import { Operator } from './support/operator'
 import { waitFor } from './support/processes'

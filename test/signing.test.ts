@@ -2,9 +2,9 @@ import { createHash, createHmac } from 'node:crypto'
 import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { presign } from '../src/backends/s3/presign'
+import { Sha256 } from '../src/backends/s3/sha256'
 import { randomHex } from '../src/support/random'
-import { presign } from '../src/upload/presign'
-import { Sha256 } from '../src/upload/sha256'
 import { signingTime } from './support/recorded-calls'
 
 test("the signer's hash and HMAC are Node's, for keys shorter and longer than a block", async () => {

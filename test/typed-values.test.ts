@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { readDuration } from '../src/formats/quantities/duration'
+import { readSize } from '../src/formats/quantities/size'
+import { readTime } from '../src/formats/quantities/time'
 import { formatMicroseconds, parseMicroseconds } from '../src/support/time'
-import { readDuration } from '../src/support/typed/duration'
-import { readSize } from '../src/support/typed/size'
-import { readTime } from '../src/support/typed/time'
 import { Operator } from './support/operator'
 import { startNode } from './support/stand-in-node'
 

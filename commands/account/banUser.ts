@@ -1,7 +1,7 @@
-import { type ArgumentsOf, specOf } from '../../src/api/operations'
+import { type ArgumentsOf, specOf } from '../../src/backends/graphql/operations'
 import { argumentFlags } from '../../src/cli/argument-flags'
 import { defineCommand } from '../../src/cli/define-command'
-import { banOnNode, fitsPassword } from '../../src/nodes/sessions'
+import { banOnNode, fitsPassword } from '../../src/deployment/nodes/sessions'
 
 const name = 'account.banUser'
 

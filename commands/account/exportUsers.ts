@@ -1,7 +1,7 @@
-import { USERS_HEADER, usersLine } from '../../src/account/users-file'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
 import { writeExport } from '../../src/cli/write-export'
+import { USERS_HEADER, usersLine } from '../../src/formats/user-lists/users-file'
 import { stepsOf } from '../../src/support/cursor'
 import { counted } from '../../src/support/words'
 

@@ -42,8 +42,8 @@ export default defineCommand({
   },
   async run({ flags: { filename, domain, quoting, encoding, strict, dryRun }, session }) {
     if (filename === '') throw new CtlError('input_coercion', 'Invalid filename. It must not be empty.')
-    const { importFile } = await import('../../src/account/import/import-file')
-    const { importThroughNode } = await import('../../src/account/import/through-node')
+    const { importFile } = await import('../../src/topics/account/import/import-file')
+    const { importThroughNode } = await import('../../src/topics/account/import/through-node')
     const api = await session.api()
     const oneByOne = !dryRun && (await session.targetIsNode())
     async function send(rows: ImportRow[]) {

@@ -1,9 +1,9 @@
-import { listUsersOn } from '../../src/account/list-on-node'
-import type { ApiClient } from '../../src/api/client'
-import { type ArgumentsOf, specOf } from '../../src/api/operations'
+import type { ApiClient } from '../../src/backends/graphql/client'
+import { type ArgumentsOf, specOf } from '../../src/backends/graphql/operations'
 import { argumentFlags } from '../../src/cli/argument-flags'
 import { defineCommand } from '../../src/cli/define-command'
 import { codeOf } from '../../src/support/errors'
+import { listUsersOn } from '../../src/topics/account/list-on-node'
 
 const name = 'account.listUsers'
 const USERS_PER_PAGE = 50_000

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Flags } from '@oclif/core'
-import { specOf } from '../../src/api/operations'
+import { specOf } from '../../src/backends/graphql/operations'
 import { defineCommand } from '../../src/cli/define-command'
 import { durationFlag } from '../../src/cli/flags'
 import { writeOut } from '../../src/cli/output/streams'

@@ -1,15 +1,20 @@
 import { resolve } from 'node:path'
 import { Args, Flags } from '@oclif/core'
 import { argumentFlags } from '../../src/cli/argument-flags'
-import { type Context, readContexts, type TargetFlags, writeContexts } from '../../src/cli/contexts'
 import { defineCommand } from '../../src/cli/define-command'
 import { outputFlag, targetFlags, textFlag } from '../../src/cli/flags'
 import { withSecrets } from '../../src/cli/operation-command'
 import { targetOf } from '../../src/cli/target'
-import { parseDatabaseUrl } from '../../src/db/address'
+import { parseDatabaseUrl } from '../../src/formats/config/database-address'
 import { credentialsFromEnvironment } from '../../src/support/credentials'
 import { CtlError, UsageError } from '../../src/support/errors'
 import { readBytes } from '../../src/support/files'
+import {
+  type Context,
+  readContexts,
+  type TargetFlags,
+  writeContexts,
+} from '../../src/topics/context/contexts'
 
 const login = {
   kind: 'query',

@@ -1,7 +1,7 @@
-import { readContexts } from '../../src/cli/contexts'
 import { defineCommand } from '../../src/cli/define-command'
 import { outputFlag } from '../../src/cli/flags'
-import { describeAddress, parseDatabaseUrl } from '../../src/db/address'
+import { describeAddress, parseDatabaseUrl } from '../../src/formats/config/database-address'
+import { readContexts } from '../../src/topics/context/contexts'
 
 export default defineCommand({
   summary: 'List the saved targets.',

@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core'
-import { contextNamed, readContexts, writeContexts } from '../../src/cli/contexts'
 import { defineCommand } from '../../src/cli/define-command'
 import { outputFlag } from '../../src/cli/flags'
+import { contextNamed, readContexts, writeContexts } from '../../src/topics/context/contexts'
 
 export default defineCommand({
   summary: 'Forget a saved target and its login.',

@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core'
-import { contextNamed, readContexts, writeContexts } from '../../src/cli/contexts'
 import { defineCommand } from '../../src/cli/define-command'
 import { outputFlag } from '../../src/cli/flags'
 import { UsageError } from '../../src/support/errors'
+import { contextNamed, readContexts, writeContexts } from '../../src/topics/context/contexts'
 
 export default defineCommand({
   summary: 'Choose the target for commands that name none.',

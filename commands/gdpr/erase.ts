@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import { specOf } from '../../src/api/operations'
+import { specOf } from '../../src/backends/graphql/operations'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import { type ArgumentsOf, specOf } from '../../src/api/operations'
+import { type ArgumentsOf, specOf } from '../../src/backends/graphql/operations'
 import { argumentFlags } from '../../src/cli/argument-flags'
 import { defineCommand } from '../../src/cli/define-command'
 import { writeFileOrStdout } from '../../src/cli/output/streams'
@@ -28,7 +28,7 @@ export default defineCommand({
     if (flags.onServer) return session.print.result(name, await (await session.api()).call(name, args))
     const { resultFilepath, ...user } = args
     if (resultFilepath === '-' && process.stdout.isTTY) throw new UsageError('A zip cannot go to a terminal.')
-    const { writeZip, zipOf } = await import('../../src/gdpr/write-zip')
+    const { writeZip, zipOf } = await import('../../src/topics/gdpr/write-zip')
     const api = await session.api()
     const pages = stepsOf((cursor) => api.call('gdpr.personalData', { ...user, cursor }))
     if (resultFilepath === '-') return writeFileOrStdout('-', zipOf(pages))

@@ -43,7 +43,7 @@ export default defineCommand({
   },
   async run({ args: { file }, flags, session }) {
     const { lookup } = await import('mrmime')
-    const { putFile } = await import('../../src/upload/put-file')
+    const { putFile } = await import('../../src/backends/s3/put-file')
     const {
       domain,
       filename = basename(file),

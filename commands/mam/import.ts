@@ -20,7 +20,7 @@ export default defineCommand({
     ...dryRunFlag,
   },
   async run({ flags: { filename, dryRun = false }, session }) {
-    const { readExportBatches } = await import('../../src/mam/export-batches')
+    const { readExportBatches } = await import('../../src/formats/archive/export/export-batches')
     const api = await session.jobApi()
     const tally = new Tally()
     await withProgress('Importing', 'MB', async (progress) => {

@@ -1,10 +1,10 @@
 import { Args } from '@oclif/core'
 import { defineCommand } from '../../src/cli/define-command'
 import { writeOut } from '../../src/cli/output/streams'
-import type { FailureListener } from '../../src/mam/stream/answer-frames'
-import { DEBUG_FILE, openDebugLog } from '../../src/mam/stream/debug-log'
 import { messageOf } from '../../src/support/errors'
 import { readChunks } from '../../src/support/input-file'
+import type { FailureListener } from '../../src/topics/mam/stream/answer-frames'
+import { DEBUG_FILE, openDebugLog } from '../../src/topics/mam/stream/debug-log'
 
 export default defineCommand({
   summary: "Answer each archived groupchat message on stdin with its sender's JID.",
@@ -25,7 +25,7 @@ export default defineCommand({
   globals: {},
   ownsStdout: true,
   async run({ args, session }) {
-    const { answerFrames } = await import('../../src/mam/stream/answer-frames')
+    const { answerFrames } = await import('../../src/topics/mam/stream/answer-frames')
     let onFailure: FailureListener | undefined
     try {
       if (process.env.DEBUG === '1') onFailure = openDebugLog(process.env.CTL_DEBUG_FILE || DEBUG_FILE)

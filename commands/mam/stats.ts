@@ -3,8 +3,8 @@ import { defineCommand } from '../../src/cli/define-command'
 import { withProgress } from '../../src/cli/output/progress'
 import { tabulate, type View } from '../../src/cli/output/view'
 import type { MonthCount } from '../../src/generated/types'
-import { mergeStats, type Stats } from '../../src/mam/merge-stats'
 import { stepsOf } from '../../src/support/cursor'
+import { mergeStats, type Stats } from '../../src/topics/mam/merge-stats'
 
 const BAR_WIDTH = 50
 

@@ -1,7 +1,7 @@
 // What the long archive commands share.
 import { Flags } from '@oclif/core'
-import type { ApiClient } from '../api/client'
-import type { ArgumentsOf } from '../api/operations'
+import type { ApiClient } from '../backends/graphql/client'
+import type { ArgumentsOf } from '../backends/graphql/operations'
 import type { ArchiveProblem, ArchiveStep } from '../generated/types'
 import { stepsOf } from '../support/cursor'
 import { UsageError } from '../support/errors'

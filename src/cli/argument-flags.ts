@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import type { ArgumentSpec, OperationSpec } from '../api/operation-spec'
+import type { ArgumentSpec, OperationSpec } from '../backends/graphql/operation-spec'
 import { amountFlag, integerFlag, jsonFlag, timeFlag, type Unit } from './flags'
 import type { FlagDefinitions } from './parse-arguments'
 

@@ -1,5 +1,5 @@
 import type { Command } from '@oclif/core'
-import { type ArgumentsOf, specOf } from '../api/operations'
+import { type ArgumentsOf, specOf } from '../backends/graphql/operations'
 import { argumentFlags } from './argument-flags'
 import { defineCommand } from './define-command'
 import { printCheckReport } from './output/check-report'

@@ -1,4 +1,4 @@
-import { ApiError } from '../api/response'
+import { ApiError } from '../backends/graphql/response'
 import { CtlError, ExitCode, exitCodeFor, UsageError } from '../support/errors'
 import type { Printer } from './output/printer'
 import { tell } from './output/streams'

@@ -1,9 +1,9 @@
 import { Flags } from '@oclif/core'
+import { readDuration } from '../formats/quantities/duration'
+import type { Mistake } from '../formats/quantities/mistake'
+import { readSize } from '../formats/quantities/size'
+import { readTime } from '../formats/quantities/time'
 import { CtlError, UsageError } from '../support/errors'
-import { readDuration } from '../support/typed/duration'
-import type { Mistake } from '../support/typed/mistake'
-import { readSize } from '../support/typed/size'
-import { readTime } from '../support/typed/time'
 import { kebabCase } from '../support/words'
 import { outputFormats } from './output/printer'
 

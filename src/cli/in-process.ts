@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
-import type { Transport } from '../api/client'
+import type { Transport } from '../backends/graphql/client'
 import { Deployment, type DeploymentOptions } from '../deployment/deployment'
 import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'

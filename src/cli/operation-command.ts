@@ -1,6 +1,6 @@
 import type { Command } from '@oclif/core'
-import type { OperationSpec } from '../api/operation-spec'
-import { type ArgumentsOf, type OperationName, type ResultOf, specOf } from '../api/operations'
+import type { OperationSpec } from '../backends/graphql/operation-spec'
+import { type ArgumentsOf, type OperationName, type ResultOf, specOf } from '../backends/graphql/operations'
 import { UsageError } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { argumentFlags, stdinFlagFor } from './argument-flags'

@@ -1,8 +1,8 @@
-import type { ApiClient, Transport } from '../api/client'
-import { resultIn } from '../api/operations'
-import { ApiError } from '../api/response'
+import type { ApiClient, Transport } from '../backends/graphql/client'
+import { resultIn } from '../backends/graphql/operations'
+import { ApiError } from '../backends/graphql/response'
 import type { DeploymentOptions } from '../deployment/deployment'
-import type { TargetFlags } from './contexts'
+import type { TargetFlags } from '../topics/context/contexts'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell } from './output/streams'
 import { chooseTarget, type Target } from './target'
@@ -81,13 +81,14 @@ export class Session {
   }
 
   private async connect(options: Partial<DeploymentOptions>): Promise<ApiClient> {
-    const { ApiClient } = await import('../api/client')
+    const { ApiClient } = await import('../backends/graphql/client')
     return new ApiClient(await this.openTransport(options), (warning) => this.warn(warning))
   }
 
   private async openTransport(options: Partial<DeploymentOptions>): Promise<Transport> {
     const { target } = this
-    if ('endpoint' in target) return (await import('../api/http-transport')).httpTransport(target.endpoint)
+    if ('endpoint' in target)
+      return (await import('../backends/graphql/http-transport')).httpTransport(target.endpoint)
     const { transport, close } = await (await import('./in-process')).openInProcess(
       { ...target.deployment, ...options },
       (message) => this.warn(message),

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
-import type { Endpoint } from '../api/http-transport'
+import type { Endpoint } from '../backends/graphql/http-transport'
 import type { DeploymentOptions } from '../deployment/deployment'
-import type { TlsSettings } from '../net/tls'
-import { parseHttpUrl, withDefaultPath } from '../net/urls'
 import { credentialsFromEnvironment } from '../support/credentials'
 import { UsageError } from '../support/errors'
-import { type Context, findContext, type TargetFlags } from './contexts'
+import type { TlsSettings } from '../support/net/tls'
+import { parseHttpUrl, withDefaultPath } from '../support/net/urls'
+import { type Context, findContext, type TargetFlags } from '../topics/context/contexts'
 
 /** Where calls go: over HTTP, or to a control plane in this process. */
 export type Target = { endpoint: Endpoint } | { deployment: DeploymentOptions }

@@ -1,4 +1,4 @@
-import type { ArgumentsOf, OperationName, ResultOf } from '../api/operations'
+import type { ArgumentsOf, OperationName, ResultOf } from '../backends/graphql/operations'
 import type { Deployment } from './deployment'
 
 export type Caller =

@@ -1,10 +1,10 @@
 import { join } from 'node:path'
-import type { Config } from '../config/settings'
-import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../db/address'
-import { Database } from '../db/database'
-import type { TlsSettings } from '../net/tls'
+import { Database } from '../backends/sql/database'
+import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../formats/config/database-address'
+import type { Config } from '../formats/config/settings'
 import type { Credentials } from '../support/credentials'
 import { CtlError } from '../support/errors'
+import type { TlsSettings } from '../support/net/tls'
 import { rememberLast } from '../support/remember'
 
 export interface DeploymentOptions {
@@ -53,7 +53,10 @@ export class Deployment {
   static async open(options: DeploymentOptions): Promise<Deployment> {
     if (!options.configPath) return new Deployment(options, undefined)
     try {
-      return new Deployment(options, (await import('../config/load-config')).loadConfig(options.configPath))
+      return new Deployment(
+        options,
+        (await import('../formats/config/load-config')).loadConfig(options.configPath),
+      )
     } catch (error) {
       if (!options.tolerateBadConfig || !(error instanceof CtlError)) throw error
       return new Deployment(options, undefined, error)

@@ -1,6 +1,6 @@
-import { defaultSettings, type HostSettings } from '../config/settings'
-import { unlessTableIsMissing } from '../db/failures'
-import { DomainStatus, findDomainRow, hasAccounts } from '../domain/domain-store'
+import { DomainStatus, findDomainRow, hasAccounts } from '../backends/sql/domains'
+import { unlessTableIsMissing } from '../backends/sql/failures'
+import { defaultSettings, type HostSettings } from '../formats/config/settings'
 import { CtlError } from '../support/errors'
 import type { Deployment } from './deployment'
 

@@ -2,9 +2,9 @@
 
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { sendRequest } from '../net/http-client'
-import { DEFAULT_PORT } from '../net/urls'
 import { readTextIfPresent, replacePrivateFile } from '../support/files'
+import { sendRequest } from '../support/net/http-client'
+import { DEFAULT_PORT } from '../support/net/urls'
 import { parseVersioned } from '../support/versioned-json'
 
 export const DEFAULT_ORIGIN = `http://127.0.0.1:${DEFAULT_PORT}`

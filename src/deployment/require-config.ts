@@ -1,4 +1,4 @@
-import type { Config } from '../config/settings'
+import type { Config } from '../formats/config/settings'
 import { CtlError } from '../support/errors'
 import type { Deployment } from './deployment'
 

@@ -2,7 +2,7 @@ import { getArgumentValues } from 'graphql'
 import type { Call } from '../deployment/call'
 import { findHost } from '../deployment/hosts'
 import { territoryOf } from '../deployment/subdomains'
-import { parseJid } from '../xmpp/jid'
+import { parseJid } from '../formats/xmpp/jid'
 import { RequestRefused } from './request-errors'
 import type { RequestedCommand } from './requested-commands'
 

@@ -1,5 +1,5 @@
 import { type ExecutionResult, execute, type GraphQLSchema } from 'graphql'
-import type { ApiResponse, ResponseError } from '../api/response'
+import type { ApiResponse, ResponseError } from '../backends/graphql/response'
 import type { Call, Caller } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { requireHost } from '../deployment/hosts'

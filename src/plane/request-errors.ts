@@ -12,7 +12,7 @@ import {
   VariablesInAllowedPositionRule,
   validate,
 } from 'graphql'
-import type { ResponseError } from '../api/response'
+import type { ResponseError } from '../backends/graphql/response'
 
 /** The request as a whole is refused, and nothing of it has run. */
 export class RequestRefused extends Error {

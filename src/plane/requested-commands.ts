@@ -10,7 +10,7 @@ import {
   type OperationDefinitionNode,
   type SelectionSetNode,
 } from 'graphql'
-import { isTopic } from '../api/read-operations'
+import { isTopic } from '../backends/graphql/read-operations'
 import { type Protection, protectionOf } from './protection'
 
 export interface RequestedCommand {

@@ -1,22 +1,22 @@
-import type { OperationName } from '../api/operations'
+import type { OperationName } from '../backends/graphql/operations'
 import type { Call, Resolver, Resolvers } from '../deployment/call'
 
 type TopicOf<Name> = Name extends `${infer Topic}.${string}` ? Topic : never
 
 /** A topic is loaded when it is first called, so that a command pays only for what it uses. */
 const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Resolvers<Topic> }> } = {
-  access: () => import('../access/resolvers'),
-  config: () => import('../config-report/resolvers'),
-  account: () => import('../account/resolvers'),
-  cets: () => import('../cets/resolvers'),
-  database: () => import('../database/resolvers'),
-  domain: () => import('../domain/resolvers'),
-  gdpr: () => import('../gdpr/resolvers'),
-  httpUpload: () => import('../upload/resolvers'),
-  mam: () => import('../mam/resolvers'),
-  muc: () => import('../muc/resolvers'),
-  muc_light: () => import('../muc_light/resolvers'),
-  stanza: () => import('../stanza/resolvers'),
+  access: () => import('../topics/access/resolvers'),
+  config: () => import('../topics/config/resolvers'),
+  account: () => import('../topics/account/resolvers'),
+  cets: () => import('../topics/cets/resolvers'),
+  database: () => import('../topics/database/resolvers'),
+  domain: () => import('../topics/domain/resolvers'),
+  gdpr: () => import('../topics/gdpr/resolvers'),
+  httpUpload: () => import('../topics/httpUpload/resolvers'),
+  mam: () => import('../topics/mam/resolvers'),
+  muc: () => import('../topics/muc/resolvers'),
+  muc_light: () => import('../topics/muc_light/resolvers'),
+  stanza: () => import('../topics/stanza/resolvers'),
 }
 
 const authTypes = {
@@ -35,8 +35,8 @@ const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: 
   }),
   databases: (_args, { caller, deployment }) =>
     caller.role === 'domainAdmin' ? [] : deployment.databaseNames,
-  doctor: async (_args, call) => (await import('../doctor/doctor')).doctor(call),
-  status: async (_args, { deployment }) => (await import('../database/status')).statusOf(deployment),
+  doctor: async (_args, call) => (await import('../topics/doctor/doctor')).doctor(call),
+  status: async (_args, { deployment }) => (await import('../topics/status/status')).statusOf(deployment),
 }
 
 export type AnyResolver = (args: object, call: Call) => unknown

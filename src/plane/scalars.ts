@@ -1,6 +1,6 @@
+import { formatJid, type Jid, parseJid, prepareDomain, prepareUser } from '../formats/xmpp/jid'
 import { CtlError } from '../support/errors'
 import { formatMicroseconds, parseMicroseconds } from '../support/time'
-import { formatJid, type Jid, parseJid, prepareDomain, prepareUser } from '../xmpp/jid'
 
 function refuse(problem: string): never {
   throw new CtlError('input_coercion', problem)

@@ -5,7 +5,7 @@ import {
   type GraphQLSchema,
   valueFromASTUntyped,
 } from 'graphql'
-import { isTopic, type OperationField, operationFields } from '../api/read-operations'
+import { isTopic, type OperationField, operationFields } from '../backends/graphql/read-operations'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { sdl } from '../generated/sdl'

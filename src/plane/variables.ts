@@ -11,7 +11,7 @@ import {
   ValidationContext,
   valueFromAST,
 } from 'graphql'
-import type { ResponseError } from '../api/response'
+import type { ResponseError } from '../backends/graphql/response'
 import { CtlError } from '../support/errors'
 import { RequestRefused } from './request-errors'
 

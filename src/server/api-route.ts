@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Call, Caller } from '../deployment/call'
-import { FOR_NODE_HEADER } from '../nodes/admin-api'
+import { FOR_NODE_HEADER } from '../deployment/nodes/admin-api'
 import { auditEntry } from '../plane/audit'
 import { RequestRefused } from '../plane/request-errors'
 import { WrongCredentials } from './authenticate'

@@ -3,9 +3,9 @@ import { createServer, type Server } from 'node:http'
 import { createServer as createSecureServer } from 'node:https'
 import type { AddressInfo, Socket } from 'node:net'
 import { hostname } from 'node:os'
-import { hostInUrl } from '../net/urls'
 import { CtlError, reasonOf } from '../support/errors'
 import { readBytes } from '../support/files'
+import { hostInUrl } from '../support/net/urls'
 
 export interface ListenOptions {
   host: string

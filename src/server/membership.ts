@@ -1,4 +1,4 @@
-import { endMembership, keepMembership } from '../db/discovery-rows'
+import { endMembership, keepMembership } from '../backends/sql/discovery-rows'
 import type { Deployment } from '../deployment/deployment'
 import { announceServer, type ServerIdentity } from '../deployment/local-servers'
 import { messageOf } from '../support/errors'

@@ -1,8 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
-import { clusterHealth } from '../cets/health'
 import type { Call } from '../deployment/call'
 import type { CommandOutcome } from '../plane/control-plane'
 import { codeOf } from '../support/errors'
+import { clusterHealth } from '../topics/cets/health'
 
 /** The archive jobs, and the field of their step that counts messages. */
 const archiveWork: Record<string, string> = {

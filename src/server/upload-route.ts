@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
+import { MAX_EXPIRY_SECONDS, presign } from '../backends/s3/presign'
+import { type FileStore, UPLOADS_PATH } from '../backends/upload-store/file-store'
 import { sameSecret } from '../support/secrets'
-import { type FileStore, UPLOADS_PATH } from '../upload/file-store'
-import { MAX_EXPIRY_SECONDS, presign } from '../upload/presign'
 import { sendError } from './respond'
 
 /** Types that a browser shows without running anything. Any other is sent as a download. */

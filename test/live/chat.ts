@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { xml } from '@xmpp/client'
-import { XmppUser } from '../../src/probe/xmpp-user'
+import { XmppUser } from '../../src/backends/c2s/xmpp-user'
 import { atCleanup } from '../support/cleanup'
 import { waitFor } from '../support/processes'
 import { modules, services, staticHost, unique } from './server'

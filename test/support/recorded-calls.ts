@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import { presign } from '../../src/upload/presign'
+import { presign } from '../../src/backends/s3/presign'
 
 const recordedBucket = {
   url: 'http://127.0.0.1:59000/mybucket',

@@ -1,7 +1,7 @@
 // Nodes that act on a real database as recorded/caches-and-failures.json says real ones do, faults included.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'kysely'
-import { resourceprep } from '../../src/xmpp/stringprep'
+import { resourceprep } from '../../src/formats/xmpp/stringprep'
 import { idAt, pmRow } from './archives'
 import { atCleanup } from './cleanup'
 import { clusterStates } from './clusters'

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { join } from 'node:path'
-import type { ApiClient } from '../../api/client'
-import type { OperationSpec } from '../../api/operation-spec'
+import type { ApiClient } from '../../backends/graphql/client'
+import type { OperationSpec } from '../../backends/graphql/operation-spec'
 import { readTextIfPresent, replacePrivateFile } from '../../support/files'
 import { parseVersioned } from '../../support/versioned-json'
 import { safeLine } from '../output/terminal-text'
@@ -44,7 +44,7 @@ export class NodeCatalog {
 
   async refresh(): Promise<OperationSpec[]> {
     const { buildClientSchema, getIntrospectionQuery } = await import('graphql')
-    const { describeOperation, operationFields } = await import('../../api/read-operations')
+    const { describeOperation, operationFields } = await import('../../backends/graphql/read-operations')
     const introspection = await this.client.send({ document: getIntrospectionQuery(), kind: 'query' })
     const schema = buildClientSchema(introspection as Parameters<typeof buildClientSchema>[0])
     const described = operationFields(schema)

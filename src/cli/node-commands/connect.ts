@@ -1,6 +1,6 @@
-import { ApiClient } from '../../api/client'
-import { type Endpoint, httpTransport } from '../../api/http-transport'
-import type { OperationSpec } from '../../api/operation-spec'
+import { ApiClient } from '../../backends/graphql/client'
+import { type Endpoint, httpTransport } from '../../backends/graphql/http-transport'
+import type { OperationSpec } from '../../backends/graphql/operation-spec'
 import { CtlError } from '../../support/errors'
 import type { Session } from '../session'
 import { NodeCatalog } from './catalog'
@@ -21,8 +21,8 @@ async function findEndpoint({ target }: Session): Promise<Endpoint> {
     )
   }
   const { Deployment } = await import('../../deployment/deployment')
-  const { findRunningNode } = await import('../../nodes/running-nodes')
-  const { COMMAND_TIMEOUT_MS, endpointOf } = await import('../../nodes/admin-api')
+  const { findRunningNode } = await import('../../deployment/nodes/running-nodes')
+  const { COMMAND_TIMEOUT_MS, endpointOf } = await import('../../deployment/nodes/admin-api')
   const deployment = await Deployment.open(target.deployment)
   try {
     const search = await findRunningNode(deployment)
@@ -36,7 +36,7 @@ async function findEndpoint({ target }: Session): Promise<Endpoint> {
 async function checkChange({ target }: Session, spec: OperationSpec, args: object): Promise<void> {
   if ('endpoint' in target) return
   const { Deployment } = await import('../../deployment/deployment')
-  const { refuseLookAlikes } = await import('../../nodes/look-alikes')
+  const { refuseLookAlikes } = await import('../../deployment/nodes/look-alikes')
   const deployment = await Deployment.open(target.deployment)
   const isMysql = deployment.databaseNames.some((name) => name.startsWith('mysql:'))
   if (isMysql) await refuseLookAlikes(deployment, spec, args).finally(() => deployment.close())

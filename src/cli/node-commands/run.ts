@@ -1,9 +1,9 @@
 // The commands that ctl has no file for are built from a node's own schema.
 import type { Command, Config } from '@oclif/core'
-import { responseWithoutAliases, withoutAliases } from '../../api/aliases'
-import type { OperationSpec } from '../../api/operation-spec'
-import { resultIn } from '../../api/operations'
-import { ApiError } from '../../api/response'
+import { responseWithoutAliases, withoutAliases } from '../../backends/graphql/aliases'
+import type { OperationSpec } from '../../backends/graphql/operation-spec'
+import { resultIn } from '../../backends/graphql/operations'
+import { ApiError } from '../../backends/graphql/response'
 import { CtlError, codeOf } from '../../support/errors'
 import { closestWord, kebabCase } from '../../support/words'
 import { argumentFlags } from '../argument-flags'

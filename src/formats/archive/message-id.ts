@@ -1,0 +1,19 @@
+// A message's id is its time in microseconds, times 256, plus the number of the node that stored it.
+import { formatMicroseconds, parseMicroseconds } from '../../support/time'
+
+export function firstIdAt(time: string): bigint {
+  return parseMicroseconds(time) << 8n
+}
+
+export function firstIdAfter(time: string): bigint {
+  return (parseMicroseconds(time) + 1n) << 8n
+}
+
+export function timeOfId(id: bigint): string {
+  return formatMicroseconds(id >> 8n)
+}
+
+/** As clients see it. */
+export function stanzaIdOf(id: bigint): string {
+  return id.toString(32).toUpperCase()
+}

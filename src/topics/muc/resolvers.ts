@@ -1,0 +1,9 @@
+import type { Resolvers } from '../../deployment/call'
+import { hostOfRoom, lastMessages } from '../mam/last-messages'
+
+export const resolvers: Resolvers<'muc'> = {
+  async getRoomMessages({ room, pageSize, before }, call) {
+    await hostOfRoom(room, call)
+    return lastMessages({ room, limit: pageSize, before }, call)
+  },
+}
