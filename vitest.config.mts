@@ -4,8 +4,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/live/**'],
-    globalSetup: 'test/support/global-setup.ts',
-    setupFiles: 'test/support/setup.ts',
+    globalSetup: 'test/harness/global-setup.ts',
+    setupFiles: 'test/harness/setup.ts',
     maxWorkers: 3,
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,5 +1,5 @@
-import { atCleanup } from '../test/support/cleanup'
-import { startMariadb, startPostgres } from '../test/support/servers'
+import { atCleanup } from '../test/harness/cleanup'
+import { startMariadb, startPostgres } from '../test/harness/servers'
 
 /** A private server with stock, durable settings. Gives its URL. */
 export async function startServer(kind: 'postgres' | 'mysql'): Promise<string> {

@@ -3,7 +3,7 @@
 import { cpus } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
-import { cleanUp } from '../test/support/cleanup'
+import { cleanUp } from '../test/harness/cleanup'
 import { accounts } from './accounts'
 import { archive, migration } from './archive'
 import type { BenchOptions } from './measure'

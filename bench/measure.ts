@@ -4,7 +4,7 @@ import { closeSync, openSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
-import { CTL } from '../test/support/operator'
+import { CTL } from '../test/harness/operator'
 
 export interface BenchOptions {
   /** MongooseIM's sender-JID script. */

@@ -1,5 +1,5 @@
-import { CTL, Operator } from '../test/support/operator'
-import { encodings, frame } from '../test/support/stanzas'
+import { CTL, Operator } from '../test/harness/operator'
+import { encodings, frame } from '../test/harness/stanzas'
 import { atMost, type RunOptions, report, timeProcess } from './measure'
 
 const ROUNDS = 41

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { scratchDirectory } from '../test/support/cleanup'
-import { fixturePath } from '../test/support/fixtures'
+import { scratchDirectory } from '../test/harness/cleanup'
+import { fixturePath } from '../test/harness/fixtures'
 import {
   atLeast,
   atMost,

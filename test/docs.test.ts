@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { nodeTopics } from '../src/cli/help'
-import { CTL, Operator } from './support/operator'
+import { CTL, Operator } from './harness/operator'
 
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)]
 const read = (path) => readFileSync(path, 'utf8')

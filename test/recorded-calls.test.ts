@@ -1,7 +1,7 @@
 import { test } from 'vitest'
-import { fixtureLines } from './support/fixtures'
-import { replay } from './support/recorded-calls'
-import { onEachDatabase, operatorOf } from './support/suites'
+import { fixtureLines } from './harness/fixtures'
+import { replay } from './harness/recorded-calls'
+import { onEachDatabase, operatorOf } from './harness/suites'
 
 const calls = fixtureLines('recorded/cli.jsonl')
 

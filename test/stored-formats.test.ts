@@ -1,9 +1,9 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import { fixturePath, fixtureText } from './support/fixtures'
-import { http } from './support/http'
-import { Operator } from './support/operator'
+import { fixturePath, fixtureText } from './harness/fixtures'
+import { http } from './harness/http'
+import { Operator } from './harness/operator'
 
 async function expectKeptData(operator) {
   expect(await operator.ask('account checkPassword --user zoë@localhost --password secret')).toMatchObject({

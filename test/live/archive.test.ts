@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest'
-import { waitFor } from '../support/processes'
+import { waitFor } from '../harness/processes'
 import { logIn, say, servedArchive } from './chat'
 import { isLive, modules, openTenant, staticHost } from './server'
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { xml } from '@xmpp/client'
 import { XmppUser } from '../../src/backends/c2s/xmpp-user'
-import { atCleanup } from '../support/cleanup'
-import { waitFor } from '../support/processes'
+import { atCleanup } from '../harness/cleanup'
+import { waitFor } from '../harness/processes'
 import { modules, services, staticHost, unique } from './server'
 
 export async function logIn(account, service = services[0]) {

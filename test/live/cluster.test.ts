@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest'
-import { waitFor } from '../support/processes'
+import { waitFor } from '../harness/processes'
 import { logIn, refusalOf, untilOffline } from './chat'
 import { canControlNode, config, control, isLive, nodeNames, openTenant, services } from './server'
 

@@ -5,9 +5,9 @@ import { resolve } from 'node:path'
 import { promisify } from 'node:util'
 import { Database } from '../../src/backends/sql/database'
 import { loadConfig } from '../../src/formats/config/load-config'
-import { atCleanup } from '../support/cleanup'
-import { Operator } from '../support/operator'
-import { waitFor } from '../support/processes'
+import { atCleanup } from '../harness/cleanup'
+import { Operator } from '../harness/operator'
+import { waitFor } from '../harness/processes'
 
 const { CTL_LIVE_CONFIG, CTL_LIVE_NODES, CTL_LIVE_XMPP, CTL_LIVE_HOST, CTL_LIVE_CONTROL } = process.env
 const listIn = (text) => text?.split(',') ?? []

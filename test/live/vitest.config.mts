@@ -6,7 +6,7 @@ if (!process.env.CTL_LIVE_CONFIG)
 export default defineConfig({
   test: {
     include: ['test/live/*.test.ts'],
-    setupFiles: 'test/support/setup.ts',
+    setupFiles: 'test/harness/setup.ts',
     // One story stops a node, which the others need.
     fileParallelism: false,
     reporters: 'verbose',

@@ -1,0 +1,58 @@
+import { execFileSync } from 'node:child_process'
+import { existsSync, readFileSync, truncateSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { http, post } from '../harness/http'
+import { Operator } from '../harness/operator'
+import { findProgram } from '../harness/processes'
+
+const register = (name) =>
+  `mutation { account { registerUser(domain: "localhost", username: "${name}", password: "pw") { jid } } }`
+const countUsers = 'account countUsers --domain localhost'
+
+test.skipIf(!existsSync('/dev/full'))(
+  'with a full disk, nothing is changed or given out, and the server is not ready',
+  async () => {
+    const operator = new Operator()
+    for (const argv of [
+      'account registerUser --domain localhost --password pw',
+      'account listUsers --domain localhost',
+    ]) {
+      expect(await operator.run(`${argv} --auditLog /dev/full`)).toMatchObject({
+        exit: 1,
+        code: 'audit_unwritable',
+        message: expect.stringContaining('the disk is full'),
+      })
+    }
+    const { url, origin } = await operator.serve(['--auditLog', '/dev/full'])
+    expect(await http(`${origin}/readyz`)).toMatchObject({
+      status: 503,
+      json: { status: 'audit_unwritable' },
+    })
+    expect((await post(url, register('a'))).json.errors[0].extensions.code).toBe('audit_unwritable')
+    expect((await post(url, register('a'), { login: 'admin:wrong' })).status).toBe(401)
+    expect(await operator.ask(countUsers)).toBe(0)
+  },
+)
+
+test.skipIf(!findProgram('prlimit'))(
+  'a line that fits only in part stops the change, and the server recovers with room',
+  async () => {
+    const operator = new Operator()
+    const limit = 50_000_000
+    truncateSync(operator.write('audit.log', ''), limit - 20)
+    const { url, origin, child } = await operator.serve(['--auditLog', 'audit.log'])
+    execFileSync('prlimit', ['--pid', `${child.pid}`, `--fsize=${limit}`])
+    expect((await post(url, register('a'))).json.errors[0].extensions.code).toBe('audit_unwritable')
+    expect([(await http(`${origin}/readyz`)).status, await operator.ask(countUsers)]).toEqual([503, 0])
+
+    truncateSync(operator.path('audit.log'), 0)
+    expect((await http(`${origin}/readyz`)).status).toBe(200)
+    await post(url, register('a'))
+    const lines = readFileSync(operator.path('audit.log'), 'utf8').trim().split('\n')
+    expect(lines.map((line) => JSON.parse(line).what)).toEqual([
+      'audit_log_resumed',
+      'command_started',
+      'command_succeeded',
+    ])
+  },
+)

@@ -1,0 +1,325 @@
+import { once } from 'node:events'
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { request } from 'node:http'
+import { connect } from 'node:net'
+import { text as readText } from 'node:stream/consumers'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { connect as connectSecurely } from 'node:tls'
+import { getIntrospectionQuery } from 'graphql'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { makeCertificate } from '../harness/certificates'
+import { createDatabase } from '../harness/databases'
+import { fixtureLines } from '../harness/fixtures'
+import { basic, http, listen, post } from '../harness/http'
+import { Operator } from '../harness/operator'
+import { findProgram, waitFor } from '../harness/processes'
+import { available, operatorOf } from '../harness/suites'
+
+/** Where ctl answers otherwise on purpose: the status, and the code or the data that it gives. */
+const differences = {
+  'GET mutation': [405, 'unsupported_operation'],
+  'content-type with charset': [200],
+  'operationName null': [200],
+  'operationName null, no variables': [200],
+  // A node crashes on these three.
+  'batch array': [400, 'invalid_json_body'],
+  'query not a string': [400, 'no_query_supplied'],
+  'variables array': [400, 'variables_invalid_json'],
+  // One endpoint serves both kinds of admin.
+  'domain admin credentials on admin endpoint': [200],
+  'login: global admin credentials': [200],
+}
+
+test('the recorded requests get the recorded answers', async () => {
+  const operator = operatorOf(await createDatabase('sqlite'))
+  operator.write('files/example.test/cross.csv', 'carol,other.test,pw\nonly,two\n')
+  const { origin } = await operator.serve(['--fileDir', 'files'])
+
+  for (const { name, request: sent, response: recorded } of fixtureLines('recorded/http.jsonl')) {
+    const { status, json, headers } = await http(origin + sent.path, {
+      ...sent,
+      body: sent.body ?? undefined,
+    })
+    const code = json?.errors?.[0].extensions.code
+    if (differences[name]) {
+      expect([status, code], name).toEqual([differences[name][0], differences[name][1]])
+      continue
+    }
+    expect(status, name).toBe(recorded.status)
+    if (!recorded.body) {
+      expect(headers.allow, name).toBe(recorded.headers.allow)
+      continue
+    }
+    const expected = JSON.parse(recorded.body)
+    expect(code, name).toBe(expected.errors?.[0].extensions.code)
+    if (name.startsWith('importUsers'))
+      expect(json.data.account.importUsers).toMatchObject({
+        created: null,
+        invalidRecord: [expect.any(String)],
+      })
+    // The refused GET has registered nobody, and a token is random.
+    else if (!/"(countUsers|ok)":2|getUrl/.test(recorded.body)) expect(json.data, name).toEqual(expected.data)
+  }
+  expect(existsSync(operator.path('files/example.test/da.zip'))).toBe(true)
+})
+
+const checkAlice = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
+
+/** Announces the whole of `checkAlice`, sends `text`, and closes the sending side. */
+function sendAndClose(socket, text) {
+  const head = [
+    'POST /api/graphql HTTP/1.1',
+    'Host: localhost',
+    `Authorization: ${basic('admin:secret')}`,
+    'Content-Type: application/json',
+    `Content-Length: ${checkAlice.length}`,
+  ].join('\r\n')
+  return readText(socket.end(`${head}\r\n\r\n${text}`))
+}
+
+describe('a server', () => {
+  const operator = new Operator()
+  let server
+  const codeOf = async (query, options) =>
+    (await post(server.url, query, options)).json.errors?.[0].extensions.code
+  beforeAll(async () => {
+    mkdirSync(operator.path('files'))
+    server = await operator.serve(['--fileDir', 'files'])
+    await operator.ask('account registerUser --domain localhost --username alice --password pw')
+  })
+
+  const times = (count, part) => Array.from({ length: count }, (_, n) => part(n)).join(' ')
+  test.each([
+    ['depth', `{ __schema { types { ${times(25, () => 'ofType {')} name ${times(25, () => '}')} } } }`],
+    ['depth', `${'{a'.repeat(2400)}`],
+    ['aliases', `{ ${times(51, (n) => `a${n}: __typename`)} }`],
+    [
+      'cost',
+      `{ account { ${times(11, (n) => `a${n}: checkPassword(user: "a@b", password: "x") { correct }`)} } }`,
+    ],
+    ['fields', `{ ...F0 } ${times(40, (n) => `fragment F${n} on AdminQuery { ...F${n + 1} ...F${n + 1} }`)}`],
+    ['fields', '{ ...F } fragment F on AdminQuery { ...F }'],
+    ['tokens', `{ ${times(6000, () => 'a')} }`],
+    ['length', `{ a } #${'x'.repeat(100_000)}`],
+  ])('refuses a request past the limit on %s', async (limit, query) => {
+    const { status, json } = await post(server.url, query)
+    expect(status).toBe(400)
+    expect(json.errors[0].message).toMatch(query.endsWith('{a') ? /depth|Syntax/ : new RegExp(limit))
+  })
+
+  test('refuses a large body before it is sent, and takes an introspection query', async () => {
+    for (const [authorization, size] of [
+      [basic('admin:secret'), 2 ** 25 + 1],
+      ['', 2 ** 14 + 1],
+    ]) {
+      const sending = request(server.url, {
+        method: 'POST',
+        headers: { authorization, 'content-type': 'application/json', 'content-length': size },
+      })
+      sending.on('error', () => {}).flushHeaders()
+      expect((await once(sending, 'response'))[0].statusCode).toBe(413)
+      sending.destroy()
+    }
+    expect(await codeOf(getIntrospectionQuery(), { login: null })).toBeUndefined()
+  })
+
+  test('answers alike once a document is compiled', async () => {
+    const query =
+      'query($d: DomainName!) { account { a: countUsers(domain: $d) b: countUsers(domain: "nowhere") } }'
+    const answers = []
+    for (let round = 0; round < 5; round++)
+      answers.push((await post(server.url, query, { variables: { d: 'LocalHost' } })).json)
+    expect(answers[0]).toMatchObject({
+      data: { account: { a: 1, b: null } },
+      errors: [{ path: ['account', 'b'] }],
+    })
+    expect(answers[4]).toEqual(answers[0])
+  })
+
+  test.each([
+    ['query($d: DomainName! = "LocalHost") { account { n: countUsers(domain: $d) } }', {}, '{"n":1}'],
+    [
+      'query($__proto__: DomainName!) { account { n: countUsers(domain: $__proto__) } }',
+      { ['__proto__']: 'localhost' },
+      '{"n":1}',
+    ],
+    [
+      'query($toString: PosInt) { account { n: listUsers(domain: "localhost", limit: $toString) } }',
+      {},
+      '{"n":["alice@localhost"]}',
+    ],
+    [
+      '{ account { n: checkUser(user: "a@localhost") { __proto__: exist } } }',
+      {},
+      '{"n":{"__proto__":false}}',
+    ],
+  ])('gives the same answer every time to %s', async (query, variables, answer) => {
+    for (let round = 0; round < 5; round++)
+      expect((await post(server.url, query, { variables })).text).toBe(`{"data":{"account":${answer}}}`)
+  })
+
+  test.each([
+    'query($v: DomainName = "localhost") { account { countUsers(domain: $v) } }',
+    'query($v: Boolean = true) { ...F } fragment F on AdminQuery { checkAuth @skip(if: $v) { authStatus } }',
+    'mutation($v: String = "a") { account { importRows(rows: [{ username: $v, domain: "localhost", password: "x" }]) { jid } } }',
+  ])('refuses null where a value is needed, in %s', async (query) => {
+    for (const login of ['admin:secret', null]) {
+      const { status, json } = await post(server.url, query, { login, variables: { v: null } })
+      expect([status, json.errors[0].message]).toEqual([400, 'A value for v is required.'])
+    }
+  })
+
+  test('names each wrong variable once, and never its value', async () => {
+    const { status, text, json } = await post(
+      server.url,
+      'mutation($rows: [ImportRow!]!, $dry: Boolean) { account { importRows(rows: $rows, dryRun: $dry) { jid } } }',
+      { variables: { rows: Array(20).fill({ password: ['canary'] }), dry: 'canary' } },
+    )
+    expect(status).toBe(400)
+    expect(json.errors.map(({ path, extensions }) => [path[1], extensions.code])).toEqual([
+      ['rows', 'input_coercion'],
+      ['dry', 'input_coercion'],
+    ])
+    expect(text).not.toContain('canary')
+  })
+
+  test('reads a body that comes in parts, and holds it to the limit', async () => {
+    for (const [padding, status] of [
+      [0, 200],
+      [2 ** 14, 413],
+    ]) {
+      for (const pauseMs of [0, 30]) {
+        const sending = request(server.url, {
+          method: 'POST',
+          headers: { 'content-type': 'application/json' },
+        })
+        const answered = once(sending, 'response')
+        sending.write('{"query": "{ checkAuth ')
+        if (pauseMs) await sleep(pauseMs)
+        sending.end(`{ authStatus } }"${' '.repeat(padding)}}`)
+        expect((await answered)[0].resume().statusCode).toBe(status)
+      }
+    }
+  })
+
+  test('answers a client that has closed its side, and drops one that closes in mid-request', async () => {
+    const send = (text) => sendAndClose(connect(new URL(server.url).port, '127.0.0.1'), text)
+    expect(await send(checkAlice)).toContain('{"exist":true}')
+    expect(await send(checkAlice.slice(0, -1))).not.toContain('"data"')
+  })
+
+  test('cannot be driven from another origin', async () => {
+    const query = '{ status { version } }'
+    for (const headers of [
+      { origin: 'https://evil.test' },
+      { origin: 'null' },
+      { 'sec-fetch-site': 'cross-site' },
+      { 'sec-fetch-site': 'same-site' },
+    ]) {
+      expect(await codeOf(query, { headers })).toBe('cross_origin')
+    }
+    expect(await codeOf(query, { headers: { 'content-type': 'text/plain' } })).toBe('unsupported_media_type')
+    expect(
+      await codeOf(query, { headers: { origin: server.origin, 'sec-fetch-site': 'same-origin' } }),
+    ).toBeUndefined()
+  })
+
+  test('opens files only inside --fileDir', async () => {
+    const outside = operator.write('outside.csv', 'bob,localhost,pw')
+    symlinkSync(outside, operator.path('files/link.csv'))
+    symlinkSync(operator.directory, operator.path('files/up'))
+    const exporting = (path) =>
+      `{ gdpr { retrievePersonalData(username: "alice", domain: "localhost", resultFilepath: "${path}") } }`
+    for (const path of [outside, '../outside.csv', 'link.csv', 'up/outside.csv', '', '../files2/x']) {
+      expect(await codeOf(exporting(path)), path).toBe('file_access_denied')
+      if (path)
+        expect(await codeOf(`mutation { account { importUsers(filename: "${path}") { status } } }`)).toBe(
+          'file_access_denied',
+        )
+    }
+    expect([await codeOf(exporting('a.zip')), existsSync(operator.path('files/a.zip'))]).toEqual([
+      undefined,
+      true,
+    ])
+    expect((await post((await operator.serve()).url, exporting('a.zip'))).json.errors[0].message).toContain(
+      'without --fileDir',
+    )
+  })
+
+  test("does not connect to the caller's Host header", async () => {
+    let requests = 0
+    const { host } = new URL(await listen((_request, response) => response.end(`${++requests}`)))
+    const { json } = await post(server.url, 'mutation { httpUpload { check(domain: "localhost") { ok } } }', {
+      headers: { host },
+    })
+    expect([json.data.httpUpload.check.ok, requests]).toEqual([true, 0])
+  })
+
+  test.skipIf(!available.browser)(
+    'serves GraphiQL, which runs a query with nothing from elsewhere',
+    async () => {
+      const { chromium } = await import('playwright-core')
+      const offline = [
+        '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+        '--disable-quic',
+        '--no-proxy-server',
+      ]
+      const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: offline })
+      try {
+        const page = await (
+          await browser.newContext({ httpCredentials: { username: 'admin', password: 'secret' } })
+        ).newPage()
+        const origins = new Set()
+        page.on('request', (sent) => origins.add(new URL(sent.url()).origin))
+        await page.goto(server.url)
+        await page.click('.graphiql-execute-button')
+        await page.waitForSelector('.result-window :text("sqlite:")')
+        expect([...origins]).toEqual([server.origin])
+      } finally {
+        await browser.close()
+      }
+    },
+  )
+
+  test('finishes a request under way on SIGTERM, and then exits', async () => {
+    const body = JSON.stringify({ query: '{ account { countUsers(domain: "localhost") } }' })
+    const headers = {
+      authorization: basic('admin:secret'),
+      'content-type': 'application/json',
+      'content-length': body.length,
+      expect: '100-continue',
+    }
+    const sending = request(server.url, { method: 'POST', headers })
+    await once(sending, 'continue')
+    const exited = server.kill('SIGTERM')
+    await waitFor('the drain', () => server.stderr().includes('drain_started'))
+    expect((await once(sending.end(body), 'response'))[0].resume().statusCode).toBe(200)
+    expect((await exited).exit).toBe(0)
+  })
+})
+
+test('HTTPS serves the API and uploads', async () => {
+  const operator = new Operator({ CTL_AUTH: 'admin:secret' })
+  const { cert, key } = makeCertificate(operator.directory, 'server', 'IP:127.0.0.1')
+  const { url } = await operator.serve(['--tlsCert', cert, '--tlsKey', key])
+  operator.write('a.txt', 'text')
+  expect((await operator.ask(`httpUpload put a.txt --endpoint ${url} --caFile ${cert}`)).getUrl).toMatch(
+    /^https:/,
+  )
+  expect((await operator.run(`serve --port 0 --tlsCert ${cert}`)).stderr).toContain(
+    'a certificate and its key',
+  )
+})
+
+test('HTTPS answers a client that has closed its side, and drops one that closes in mid-request', async () => {
+  const operator = new Operator()
+  const { cert, key } = makeCertificate(operator.directory, 'server', 'IP:127.0.0.1')
+  const { url } = await operator.serve(['--tlsCert', cert, '--tlsKey', key])
+  async function send(text) {
+    const socket = connectSecurely(new URL(url).port, '127.0.0.1', { ca: readFileSync(cert) })
+    await once(socket, 'secureConnect')
+    return sendAndClose(socket, text)
+  }
+  for (let round = 0; round < 5; round++) expect(await send(checkAlice)).toContain('{"exist":false}')
+  expect(await send(checkAlice.slice(0, -1))).not.toContain('"data"')
+})
