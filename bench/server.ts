@@ -27,13 +27,13 @@ const bareServer = `require('node:http').createServer((request, response) => {
 const workloads = [
   {
     name: 'checkUser',
-    target: 25,
+    target: 22,
     query: 'query($user: JID!) { account { checkUser(user: $user) { exist message } } }',
     variables: (n: number) => ({ user: `user${n}@localhost` }),
   },
   {
     name: 'getUrl',
-    target: 35,
+    target: 28,
     query:
       'mutation($name: NonEmptyString!) { httpUpload { getUrl(domain: "localhost", filename: $name, size: 7, contentType: "text/plain", timeout: 60) { putUrl getUrl } } }',
     variables: (n: number) => ({ name: `file${n}.txt` }),

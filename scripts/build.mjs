@@ -14,7 +14,6 @@ const separate = [
   '@xmpp/client',
   'fflate',
   'graphql',
-  'graphql-jit',
   'iconv-lite',
   'kysely',
   'ldapts',

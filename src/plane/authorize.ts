@@ -5,11 +5,10 @@ import { territoryOf } from '../deployment/subdomains'
 import { parseJid } from '../formats/xmpp/jid'
 import { RequestRefused } from './request-errors'
 import type { RequestedCommand } from './requested-commands'
+import type { Variables } from './variables'
 
-type Variables = Map<string, unknown>
-
-function argumentsOf({ field, node }: RequestedCommand, variables: Variables): Record<string, unknown> {
-  return getArgumentValues(field, node, Object.fromEntries(variables))
+function argumentsOf({ field, node }: RequestedCommand, variables: () => Variables): Record<string, unknown> {
+  return getArgumentValues(field, node, variables())
 }
 
 async function isWithin(
@@ -29,7 +28,7 @@ async function isWithin(
 /** Why the caller may not run the command, or undefined if they may. */
 async function objection(
   command: RequestedCommand,
-  variables: Variables,
+  variables: () => Variables,
   call: Call,
 ): Promise<string | undefined> {
   const { caller } = call
@@ -65,7 +64,7 @@ async function objection(
 /** All or nothing: no part of a request runs unless every part may. */
 export async function authorize(
   commands: RequestedCommand[],
-  variables: Variables,
+  variables: () => Variables,
   call: Call,
 ): Promise<void> {
   for (const command of commands) {

@@ -1,6 +1,6 @@
-import { type ExecutionResult, execute, type GraphQLSchema } from 'graphql'
+import { execute } from 'graphql'
 import type { ApiResponse, ResponseError } from '../backends/graphql/response'
-import type { Call, Caller } from '../deployment/call'
+import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import { requireHost } from '../deployment/hosts'
 import { CtlError, messageOf } from '../support/errors'
@@ -12,7 +12,7 @@ import { anonymousLimits, shapeLimits } from './limits'
 import { type Prepared, prepare } from './prepare'
 import { RequestRefused } from './request-errors'
 import { createSchema, type ExecutionContext, type Interceptor } from './schema'
-import { readVariables } from './variables'
+import type { Variables } from './variables'
 
 export interface ApiRequest {
   query: string
@@ -21,11 +21,6 @@ export interface ApiRequest {
   /** The request came by GET, which must change nothing. */
   readOnly?: boolean
 }
-
-export type Executor = (
-  context: ExecutionContext,
-  variables: Record<string, unknown>,
-) => ExecutionResult | Promise<ExecutionResult>
 
 export interface CommandOutcome {
   name: string
@@ -41,18 +36,10 @@ export interface ControlPlaneOptions {
   /** Settles when the line is written. */
   audit(entry: LogEntry): Promise<void>
   observe?(command: CommandOutcome): void
-  /** A faster way to run a document that keeps coming. */
-  compile?(schema: GraphQLSchema, prepared: Prepared): Executor | undefined
-}
-
-interface CachedRequest extends Prepared {
-  uses: number
-  executor?: Executor
 }
 
 const CACHED_DOCUMENTS = 200
 const MAX_CACHED_LENGTH = 5000
-const USES_BEFORE_COMPILING = 3
 
 function refuseUnaudited(error: unknown): never {
   throw new CtlError(
@@ -64,7 +51,7 @@ function refuseUnaudited(error: unknown): never {
 /** Runs GraphQL requests on a deployment, alike for the in-process CLI and for `ctl serve`. */
 export class ControlPlane {
   private readonly schema = createSchema((...parts) => this.intercept(...parts))
-  private readonly cache = new Map<string, CachedRequest>()
+  private readonly cache = new Map<string, Prepared>()
 
   constructor(
     readonly deployment: Deployment,
@@ -87,20 +74,29 @@ export class ControlPlane {
       warn: (message) => warnings.add(message),
     }
 
-    const prepared = this.prepared(request, caller.role === 'anonymous')
-    const { document, operation, commands, variables } = prepared
+    const { document, operation, commands, variables } = this.prepared(request, caller.role === 'anonymous')
     if (request.readOnly && operation.operation === 'mutation')
       throw RequestRefused.because(405, 'unsupported_operation', 'Send a mutation by POST.')
-    await authorize(commands, readVariables(variables, variableValues), call)
+    variables.requireValues(variableValues)
+    let coerced: Variables | undefined
+    await authorize(commands, () => (coerced ??= variables.coerce(variableValues)), call)
 
-    const executor = this.executorFor(prepared, caller)
     const contextValue: ExecutionContext = {
       call,
       queryDeployment,
       answerSize: commands.length > 1 ? new AnswerSize() : undefined,
     }
-    const { data, errors } = await (executor?.(contextValue, variableValues) ??
-      execute({ schema, document, operationName, variableValues, contextValue }))
+    const options = { maxCoercionErrors: 1 }
+    const { data, errors } = await execute({
+      schema,
+      document,
+      operationName,
+      variableValues,
+      contextValue,
+      options,
+    })
+    // Only wrong variables keep graphql from starting.
+    if (data === undefined) throw variables.refusal(variableValues)
     const explained = errors?.map((error) => ({
       path: error.path,
       ...this.explain(error.originalError ?? error),
@@ -112,25 +108,15 @@ export class ControlPlane {
     }
   }
 
-  private prepared({ query, operationName }: ApiRequest, isAnonymous: boolean): CachedRequest {
+  private prepared({ query, operationName }: ApiRequest, isAnonymous: boolean): Prepared {
     const key = `${isAnonymous}\0${operationName ?? ''}\0${query}`
     let cached = this.cache.get(key)
     if (!cached) {
-      cached = {
-        ...prepare(this.schema, query, operationName, isAnonymous ? anonymousLimits : shapeLimits),
-        uses: 0,
-      }
+      cached = prepare(this.schema, query, operationName, isAnonymous ? anonymousLimits : shapeLimits)
       if (this.cache.size >= CACHED_DOCUMENTS) this.cache.clear()
       if (key.length <= MAX_CACHED_LENGTH) this.cache.set(key, cached)
     }
     return cached
-  }
-
-  private executorFor(cached: CachedRequest, { role }: Caller): Executor | undefined {
-    // Their rights depend on the arguments, so these must be read by graphql's rules, as the check read them.
-    if (role === 'domainAdmin') return undefined
-    if (++cached.uses === USES_BEFORE_COMPILING) cached.executor = this.options.compile?.(this.schema, cached)
-    return cached.executor
   }
 
   private async intercept(...[command, args, call, proceed]: Parameters<Interceptor>): Promise<unknown> {

@@ -9,14 +9,14 @@ import {
 import { checkCost, checkShape, Limits, overLimit, type ShapeLimits } from './limits'
 import { checkDocument, RequestRefused, syntaxError } from './request-errors'
 import { type RequestedCommand, requestedCommands } from './requested-commands'
-import { type DeclaredVariable, declaredVariables } from './variables'
+import { DeclaredVariables } from './variables'
 
 /** A request that is valid and within the limits, whoever sends it with whatever variables. */
 export interface Prepared {
   document: DocumentNode
   operation: OperationDefinitionNode
   commands: RequestedCommand[]
-  variables: DeclaredVariable[]
+  variables: DeclaredVariables
 }
 
 function parseWithin(query: string): DocumentNode {
@@ -57,5 +57,5 @@ export function prepare(
   const operation = chooseOperation(document, operationName)
   const commands = requestedCommands(schema, document, operation)
   checkCost(commands)
-  return { document, operation, commands, variables: declaredVariables(schema, document, operation) }
+  return { document, operation, commands, variables: new DeclaredVariables(schema, document, operation) }
 }

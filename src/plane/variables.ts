@@ -1,87 +1,84 @@
+// graphql coerces the variables. Its messages quote a wrong value, which may be a password, so none is passed on.
 import {
-  coerceInputValue,
   type DocumentNode,
   type GraphQLError,
-  type GraphQLInputType,
   type GraphQLSchema,
+  getVariableValues,
   isNonNullType,
+  Kind,
   type OperationDefinitionNode,
   TypeInfo,
-  typeFromAST,
   ValidationContext,
-  valueFromAST,
+  type VariableDefinitionNode,
 } from 'graphql'
 import type { ResponseError } from '../backends/graphql/response'
 import { CtlError } from '../support/errors'
 import { RequestRefused } from './request-errors'
 
-export interface DeclaredVariable {
-  name: string
-  type: GraphQLInputType
-  defaultValue: unknown
-  refusesNull: boolean
-}
+export type Variables = Record<string, unknown>
 
-const MAX_ERRORS = 5
+const MAX_PROBLEMS = 5
 
-export function declaredVariables(
-  schema: GraphQLSchema,
-  document: DocumentNode,
-  operation: OperationDefinitionNode,
-): DeclaredVariable[] {
-  const context = new ValidationContext(schema, document, new TypeInfo(schema), () => {})
-  // The context walks the document only when first asked, and most variables are non-null anyway.
-  const standsWhereNullMayNot = (name: string) =>
-    context
-      .getRecursiveVariableUsages(operation)
-      .some(({ node, type }) => node.name.value === name && isNonNullType(type))
-  return (operation.variableDefinitions ?? []).map((definition) => {
-    const name = definition.variable.name.value
-    const type = typeFromAST(schema, definition.type) as GraphQLInputType
-    return {
-      name,
-      type,
-      defaultValue: valueFromAST(definition.defaultValue, type),
-      // A default lets a nullable variable stand where null may not.
-      refusesNull: isNonNullType(type) || standsWhereNullMayNot(name),
-    }
-  })
-}
+/** The variables that an operation declares. */
+export class DeclaredVariables {
+  private readonly definitions: readonly VariableDefinitionNode[]
+  private usages?: ValidationContext
 
-/** Only our own scalars' messages are passed on: graphql's quote the value, which may be a password. */
-function stopAtProblem(_path: unknown, _value: unknown, { originalError }: GraphQLError): never {
-  throw originalError instanceof CtlError
-    ? originalError
-    : new CtlError('input_coercion', 'It does not have the declared type.')
-}
-
-/**
- * The variables in their normal form. Throws RequestRefused if any is missing or wrong.
- * graphql's `getVariableValues` is slower, and tells its errors apart only by text that quotes the value.
- */
-export function readVariables(
-  declared: DeclaredVariable[],
-  given: Record<string, unknown>,
-): Map<string, unknown> {
-  const values = new Map<string, unknown>()
-  const errors: ResponseError[] = []
-  const refuse = (name: string, code: string, message: string) =>
-    errors.push({ path: ['..', name], message, extensions: { code } })
-
-  for (const { name, type, defaultValue, refusesNull } of declared) {
-    const isGiven = Object.hasOwn(given, name)
-    const value = isGiven ? given[name] : defaultValue
-    if (value === undefined ? isNonNullType(type) : value === null && refusesNull) {
-      refuse(name, 'missing_non_null_param', `A value for ${name} is required.`)
-    } else if (value !== undefined) {
-      try {
-        values.set(name, isGiven ? coerceInputValue(value, type, stopAtProblem) : value)
-      } catch (error) {
-        if (!(error instanceof CtlError)) throw error
-        refuse(name, 'input_coercion', `Invalid ${name}. ${error.message}`)
-      }
-    }
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly document: DocumentNode,
+    private readonly operation: OperationDefinitionNode,
+  ) {
+    this.definitions = operation.variableDefinitions ?? []
   }
-  if (errors.length > 0) throw new RequestRefused(400, errors.slice(0, MAX_ERRORS))
-  return values
+
+  /** In their normal form, for a permission that depends on them. */
+  coerce(given: Variables): Variables {
+    const { coerced } = getVariableValues(this.schema, this.definitions, given, { maxErrors: 1 })
+    if (!coerced) throw this.refusal(given)
+    return coerced
+  }
+
+  /** graphql would find some of these only at the field, when earlier mutations have run. */
+  requireValues(given: Variables): void {
+    if (this.definitions.some((definition) => this.lacksValue(definition, given))) throw this.refusal(given)
+  }
+
+  /** Names each wrong variable once. */
+  refusal(given: Variables): RequestRefused {
+    const problems: ResponseError[] = []
+    for (const definition of this.definitions) {
+      if (problems.length === MAX_PROBLEMS) break
+      const name = definition.variable.name.value
+      const add = (code: string, message: string) =>
+        problems.push({ path: ['..', name], message, extensions: { code } })
+      const [error] = getVariableValues(this.schema, [definition], given, { maxErrors: 1 }).errors ?? []
+      if (this.lacksValue(definition, given))
+        add('missing_non_null_param', `A value for ${name} is required.`)
+      else if (error) add('input_coercion', `Invalid ${name}. ${safeReason(error)}`)
+    }
+    return new RequestRefused(400, problems)
+  }
+
+  private lacksValue({ variable, type, defaultValue }: VariableDefinitionNode, given: Variables): boolean {
+    const name = variable.name.value
+    const isRequired = type.kind === Kind.NON_NULL_TYPE
+    if (!Object.hasOwn(given, name)) return isRequired && !defaultValue
+    return given[name] === null && (isRequired || this.standsWhereNullMayNot(name))
+  }
+
+  /** A default lets a nullable variable stand there. */
+  private standsWhereNullMayNot(name: string): boolean {
+    this.usages ??= new ValidationContext(this.schema, this.document, new TypeInfo(this.schema), () => {})
+    return this.usages
+      .getRecursiveVariableUsages(this.operation)
+      .some(({ node, type }) => node.name.value === name && isNonNullType(type))
+  }
+}
+
+/** Our own scalars say what is wrong without the value. */
+function safeReason(error: Error): string {
+  if (error instanceof CtlError) return error.message
+  const cause = (error as GraphQLError).originalError
+  return cause ? safeReason(cause) : 'It does not have the declared type.'
 }

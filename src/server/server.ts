@@ -10,7 +10,6 @@ import { log, logException } from '../support/log'
 import { API_PATH, parseHttpUrl } from '../support/net/urls'
 import { nodeNameFor } from '../topics/cets/own-cluster'
 import { Authenticator } from './authenticate'
-import { compile } from './compile'
 import { Lane } from './lane'
 import { drain, type ListenOptions, listen } from './listener'
 import { readLogins } from './logins'
@@ -66,7 +65,6 @@ export async function startServer(deployment: Deployment, options: ServerOptions
     plane: new ControlPlane(deployment, {
       onException,
       audit: (entry) => audit.write(entry),
-      compile,
       observe: (command) => metrics.observe(command),
     }),
     // Callers without a login get a fifth of the time at most.

@@ -41,7 +41,7 @@ const documents = fc
     return `query${variables} ${body} ${fragment}`
   })
 
-test('the server answers a document alike before and after it compiles it', async () => {
+test('the server answers a document alike before and after it caches it', async () => {
   const operator = new Operator()
   await operator.ask('account registerUser --domain localhost --username alice --password pw')
   const { url } = await operator.serve()
@@ -49,9 +49,9 @@ test('the server answers a document alike before and after it compiles it', asyn
   await fc.assert(
     fc.asyncProperty(documents, async (query) => {
       const ask = () => post(url, query, { variables })
-      const [first, , compiled] = [await ask(), await ask(), await ask()]
+      const [first, cached] = [await ask(), await ask()]
       expect(first.status).toBe(200)
-      expect(compiled.text).toBe(first.text)
+      expect(cached.text).toBe(first.text)
     }),
     { numRuns: 300 },
   )

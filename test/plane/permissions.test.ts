@@ -260,7 +260,7 @@ test('a field without a declaration is refused, even to the admin', async () => 
   const schema = buildSchema(`${ownSdl} extend type AccountAdminQuery { forgotten: Int }`)
   const document = parse('{ account { forgotten } }')
   const commands = requestedCommands(schema, document, document.definitions[0])
-  await expect(authorize(commands, new Map(), { caller: { role: 'admin' } })).rejects.toThrow(
+  await expect(authorize(commands, () => ({}), { caller: { role: 'admin' } })).rejects.toThrow(
     'declares no permission',
   )
 })

@@ -123,7 +123,7 @@ describe('a server', () => {
     expect(await codeOf(getIntrospectionQuery(), { login: null })).toBeUndefined()
   })
 
-  test('answers alike once a document is compiled', async () => {
+  test('answers alike once a document is cached', async () => {
     const query =
       'query($d: DomainName!) { account { a: countUsers(domain: $d) b: countUsers(domain: "nowhere") } }'
     const answers = []

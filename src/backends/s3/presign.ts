@@ -52,25 +52,11 @@ const prepareBucket = rememberLast(({ url, region, accessKeyId, secretAccessKey 
   return { href, protocol, hostname, host, pathname, presigner }
 }, sameBucket)
 
-/** A signature is dated to the second, and the signer formats its date anew each time, which is slow. */
-const dateAt = rememberLast((second: number) => {
-  const date = new Date(second * 1000)
-  const text = date.toISOString()
-  return Object.assign(date, { toISOString: () => text })
-})
+/** In MongooseIM's order. */
+const PARAMETERS = ['Algorithm', 'Credential', 'Date', 'Expires', 'Signature', 'SignedHeaders']
 
-const [encodeCredential, encodeHeaderNames] = [rememberLast(encode), rememberLast(encode)]
-
-/** In MongooseIM's order. Only two of the values can have a character to escape. */
 function queryString(query: Record<string, unknown>): string {
-  return (
-    `X-Amz-Algorithm=${query['X-Amz-Algorithm']}` +
-    `&X-Amz-Credential=${encodeCredential(`${query['X-Amz-Credential']}`)}` +
-    `&X-Amz-Date=${query['X-Amz-Date']}` +
-    `&X-Amz-Expires=${query['X-Amz-Expires']}` +
-    `&X-Amz-Signature=${query['X-Amz-Signature']}` +
-    `&X-Amz-SignedHeaders=${encodeHeaderNames(`${query['X-Amz-SignedHeaders']}`)}`
-  )
+  return PARAMETERS.map((name) => `X-Amz-${name}=${encode(`${query[`X-Amz-${name}`]}`)}`).join('&')
 }
 
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
@@ -82,11 +68,11 @@ export async function presign(bucket: Bucket, request: ObjectRequest): Promise<s
       protocol,
       hostname,
       path: pathname + key,
-      headers: Object.assign({}, request.headers, { host }),
+      headers: { ...request.headers, host },
     },
     {
       expiresIn: request.expiresInSeconds,
-      signingDate: request.signedAt ?? dateAt(Math.floor(Date.now() / 1000)),
+      signingDate: request.signedAt,
       signableHeaders,
       hoistableHeaders,
       unhoistableHeaders,

@@ -3,28 +3,8 @@ import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { presign } from '../../../src/backends/s3/presign'
-import { Sha256 } from '../../../src/backends/s3/sha256'
 import { randomHex } from '../../../src/support/random'
 import { signingTime } from '../../harness/recorded-calls'
-
-test("the signer's hash and HMAC are Node's, for keys shorter and longer than a block", async () => {
-  const input = fc.oneof(
-    fc.string({ unit: 'grapheme', maxLength: 90, size: 'max' }),
-    fc.uint8Array({ maxLength: 200, size: 'max' }),
-  )
-  await fc.assert(
-    fc.asyncProperty(
-      fc.option(input, { nil: undefined }),
-      fc.array(input, { maxLength: 3 }),
-      async (secret, parts) => {
-        const ours = new Sha256(secret)
-        const nodes = secret === undefined ? createHash('sha256') : createHmac('sha256', secret)
-        for (const part of parts) for (const hash of [ours, nodes]) hash.update(part)
-        expect(await ours.digest()).toEqual(nodes.digest())
-      },
-    ),
-  )
-})
 
 test('tokens keep their length, and never repeat when the pool is refilled', () => {
   const tokens = Array.from({ length: 2000 }, () => randomHex(33))
