@@ -1,11 +1,27 @@
+import { discoveryRow } from '../test/harness/clusters'
+import { createDatabase, withPoolOf } from '../test/harness/databases'
+import { fixtureText } from '../test/harness/fixtures'
 import { CTL, Operator } from '../test/harness/operator'
+import { startNode } from '../test/harness/stand-in-node'
 import { encodings, frame } from '../test/harness/stanzas'
+import { startServer } from './databases'
 import { atMost, type RunOptions, report, timeProcess } from './measure'
 
 const ROUNDS = 41
 
 function middle(values: number[]): number {
   return values.sort((a, b) => a - b)[values.length >> 1] as number
+}
+
+/** The recorded config of a real cluster, pointed at PostgreSQL and at a stand-in node that the database lists. */
+async function clusterConfig(operator: Operator): Promise<string> {
+  const database = await createDatabase(await startServer('postgres'))
+  const node = await startNode({ session: { countSessions: 3 } })
+  await database.insert('discovery_nodes', [
+    discoveryRow('mongooseim@localhost', 1, { address: '127.0.0.1' }),
+  ])
+  const toml = fixtureText('recorded/mongooseim.toml').replace('5551', `${node.port}`)
+  return operator.write('mongooseim.toml', withPoolOf(database, toml))
 }
 
 export async function startUp(): Promise<void> {
@@ -15,6 +31,7 @@ export async function startUp(): Promise<void> {
   const { env } = operator
   const stanza = { name: 'message', attributes: { type: 'chat' }, children: [] }
   const stdin = operator.write('one-frame', frame(encodings.xml(stanza)))
+  const config = await clusterConfig(operator)
   const count = 'account countUsers --domain localhost'
   const calls: [name: string, argv: string, target: number, options: RunOptions][] = [
     ['--help', '--help', 3, { env }],
@@ -26,6 +43,8 @@ export async function startUp(): Promise<void> {
       { env: { ...env, CTL_ENDPOINT: server.url, CTL_AUTH: 'admin:secret' } },
     ],
     ['countUsers, embedded', count, 5, { env }],
+    ['countUsers by --config, on PostgreSQL', `${count} --config ${config}`, 3.7, { env }],
+    ['countSessions by --config, on a node', `session countSessions --config ${config}`, 3.7, { env }],
   ]
   for (const [name, argv, target, options] of calls) {
     const [ours, baseline]: [number[], number[]] = [[], []]

@@ -1,10 +1,11 @@
 // Bundles the CLI, because loading one file is several times faster than loading node_modules.
 
 import { execFileSync } from 'node:child_process'
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
+import { parse } from 'graphql'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 
@@ -22,7 +23,6 @@ const separate = [
   'prom-client',
   'read-excel-file/universal',
   'yazl',
-  'zod',
 ]
 const bundleName = (/** @type {string} */ library) => library.replace('@', '').replace(/\W/g, '-')
 const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
@@ -50,7 +50,6 @@ await build({
   target: 'node20',
   format: 'cjs',
   mainFields: ['module', 'main'],
-  loader: { '.graphql': 'text' },
   // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
   external: ['libsql', 'typescript', 'pg-native'],
   inject: ['src/backends/graphql/light-headers.ts'],
@@ -59,6 +58,8 @@ await build({
     'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"',
     // graphql runs slower checks for developers otherwise.
     'process.env.NODE_ENV': '"production"',
+    // As from Node 21 on. Without it, pg loads Node's whole fetch to learn where it runs.
+    navigator: '{"userAgent":"Node.js"}',
   },
   supported: { 'dynamic-import': false },
   // Start-up time follows the size of the bundle. Names are kept, so stack traces stay readable.
@@ -69,6 +70,12 @@ await build({
   sourcesContent: false,
   logLevel: 'error',
 })
+
+// Parsed here, so that every call need not.
+const sdl = readdirSync(`${root}/schema`)
+  .sort()
+  .map((file) => readFileSync(`${root}/schema/${file}`, 'utf8'))
+writeFileSync(`${root}/dist/schema.json`, JSON.stringify(parse(sdl.join('\n'), { noLocation: true })))
 
 // `ctl serve` gives out GraphiQL itself, so that it works with no network.
 const graphiql = [

@@ -57,14 +57,15 @@ const commandPaths = readdirSync('commands', { recursive: true, encoding: 'utf8'
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replace('.ts', ''))
   .sort()
-/** @param {string} path */
-const identifier = (path) => path.replace('/', '_')
 
 const outputs = {
   'commands.ts': [
-    ...commandPaths.map((path) => `import ${identifier(path)} from '../../commands/${path}'`),
-    'export const commands = {',
-    ...commandPaths.map((path) => `  '${path.replace('/', ':')}': ${identifier(path)},`),
+    "import type { Command } from '@oclif/core'",
+    '/** A command is loaded when it is read, so that a call pays only for its own. */',
+    'export const commands: Record<string, Command.Class> = {',
+    ...commandPaths.map(
+      (path) => `  get '${path.replace('/', ':')}'() { return require('../../commands/${path}').default },`,
+    ),
     '}',
   ],
   'types.ts': [...(types.prepend ?? []), types.content],
@@ -73,10 +74,6 @@ const outputs = {
     "import type * as Types from './types'",
     `export interface Operations {\n${operations.map(signature).join('\n')}\n}`,
     `export const operationTable: Record<keyof Operations, OperationSpec> = ${JSON.stringify(table, null, 2)}`,
-  ],
-  'sdl.ts': [
-    ...files.map((file) => `import ${file.replace('.graphql', '')} from '../../schema/${file}'`),
-    `export const sdl: string = [${files.map((file) => file.replace('.graphql', '')).join(', ')}].join('\\n')`,
   ],
 }
 

@@ -16,7 +16,6 @@ export function loadTypeScript(path) {
     bundle: true,
     packages: 'external',
     platform: 'node',
-    loader: { '.graphql': 'text' },
   })
   return createRequire(import.meta.url)(outfile)
 }

@@ -46,21 +46,22 @@ async function runCommandLine(commands: Commands, argv: string[]): Promise<void>
 
   for (const length of [2, 1]) {
     const typed = words.slice(0, length).map(kebabCase).join(':')
-    const found = Object.entries(commands).find(([id]) => kebabCase(id) === typed)
-    if (!found) continue
-    const [id, command] = found
+    const id = Object.keys(commands).find((each) => kebabCase(each) === typed)
+    if (!id) continue
     return runCommand(
-      Object.assign(command, { id }),
+      Object.assign(commands[id] as Command.Class, { id }),
       [...leading, ...words.slice(length)],
       await loadConfig(),
     )
   }
-  const config = await loadConfig({ withCommands: true })
   if (
     !first.startsWith('-') &&
-    (await (await import('./node-commands/run')).runOnNode(config, leading, words))
+    (await (
+      await import('./node-commands/run')
+    ).runOnNode({ config: await loadConfig(), commands }, leading, words))
   )
     return
+  const config = await loadConfig({ withCommands: true })
   const topic = config.topics.find(({ name }) => kebabCase(name) === kebabCase(first))
   const asksForHelp = second?.startsWith('-') && (words.includes('--help') || words.includes('-h'))
   if (topic && (second === undefined || asksForHelp)) return showTopicHelp(config, topic)

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import {
-  buildSchema,
+  buildASTSchema,
   GraphQLError,
   type GraphQLScalarType,
   type GraphQLSchema,
@@ -8,7 +10,6 @@ import {
 import { isTopic, type OperationField, operationFields } from '../backends/graphql/read-operations'
 import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
-import { sdl } from '../generated/sdl'
 import { messageOf } from '../support/errors'
 import type { AnswerSize } from './answer-size'
 import { protectionOf } from './protection'
@@ -40,8 +41,9 @@ export type Interceptor = (
 ) => Promise<unknown>
 
 export function createSchema(intercept: Interceptor): GraphQLSchema {
-  // A test validates the SDL, so that every start need not.
-  const schema = buildSchema(sdl, { assumeValid: true, noLocation: true })
+  // The build leaves schema/ beside the bundle, parsed. A test validates it, so that every start need not.
+  const parsed = JSON.parse(readFileSync(join(__dirname, 'schema.json'), 'utf8'))
+  const schema = buildASTSchema(parsed, { assumeValid: true })
   for (const [name, parse] of Object.entries(scalarParsers)) {
     defineScalar(schema.getType(name) as GraphQLScalarType, parse)
   }

@@ -37,6 +37,13 @@ export async function createDatabase(serverUrl, version = '6.3.3') {
   return database
 }
 
+export const withoutPool = (toml) =>
+  toml
+    .replace(/ *\[outgoing_pools\.rdbms\.default\.connection\][^[]*/, '')
+    .replace(/\[outgoing_pools\.rdbms\.default\][^[]*/, '')
+
+export const withPoolOf = (database, toml) => `${withoutPool(toml)}\n${database.pool()}`
+
 class TestDatabase {
   constructor(url, connection, layout) {
     Object.assign(this, { url, connection, layout, kind: connection.kind })

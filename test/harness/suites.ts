@@ -1,5 +1,5 @@
 import { describe, inject } from 'vitest'
-import { createDatabase } from './databases'
+import { createDatabase, withoutPool, withPoolOf } from './databases'
 import { fixtureText } from './fixtures'
 import { Operator } from './operator'
 
@@ -21,10 +21,7 @@ export const minimalToml = '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n'
 
 /** An operator of that config, with its pool pointed at the database. SQLite cannot be a pool. */
 export function operatorOf(database, toml = recordedToml) {
-  const withoutPool = toml
-    .replace(/ *\[outgoing_pools\.rdbms\.default\.connection\][^[]*/, '')
-    .replace(/\[outgoing_pools\.rdbms\.default\][^[]*/, '')
   return database.kind === 'sqlite'
-    ? new Operator({ CTL_DATABASE: database.url }).configure(withoutPool)
-    : new Operator().configure(`${withoutPool}\n${database.pool()}`)
+    ? new Operator({ CTL_DATABASE: database.url }).configure(withoutPool(toml))
+    : new Operator().configure(withPoolOf(database, toml))
 }

@@ -19,6 +19,12 @@ import { homeDirectory } from '../target'
 import { unknownCommand } from '../unknown-command'
 import { connectToNode, type NodeConnection } from './connect'
 
+interface Program {
+  config: Config
+  /** ctl's own. */
+  commands: Record<string, Command.Class>
+}
+
 /** A node that gives one of these has run nothing, so asking again is safe. */
 const schemaMismatches = [
   'unknown_field',
@@ -89,7 +95,7 @@ function commandFor(spec: OperationSpec, node: NodeConnection): Command.Class {
 
 async function runWith(
   node: NodeConnection,
-  config: Config,
+  { config, commands }: Program,
   leading: string[],
   [topic = '', ...rest]: string[],
 ): Promise<void> {
@@ -116,7 +122,7 @@ async function runWith(
     throw new CtlError('not_on_node', `This node's version of MongooseIM has no ${topic} commands.`)
   if (!spec)
     throw unknownCommand(
-      [...new Set([...config.commandIDs, ...specs.map((each) => each.name.replace('.', ':'))])],
+      [...new Set([...Object.keys(commands), ...specs.map((each) => each.name.replace('.', ':'))])],
       topic,
       name,
     )
@@ -127,28 +133,28 @@ async function runWith(
       ?.flatMap((value) => ['--output', value]) ?? []
   if (name !== undefined) return runCommand(commandFor(spec, node), [...format, ...argv], config)
 
-  const own = config.commands.filter(({ id }) => id.startsWith(`${topic}:`))
+  const own = Object.keys(commands).filter((id) => id.startsWith(`${topic}:`))
   const summaries = new Map([
     ...inTopic(specs).map((each) => [each.name.replace('.', ' '), each.description] as const),
-    ...own.map(({ id, summary = '' }) => [id.replace(':', ' '), summary] as const),
+    ...own.map((id) => [id.replace(':', ' '), commands[id]?.summary ?? ''] as const),
   ])
   showCommandList(config, topic, [...summaries].sort())
 }
 
 /** False if the words are not for a node, or if no node is at hand and ctl's own answer is the better one. */
-export async function runOnNode(config: Config, leading: string[], words: string[]): Promise<boolean> {
+export async function runOnNode(program: Program, leading: string[], words: string[]): Promise<boolean> {
   const [topic = '', name] = words
   const isBareTopic = name === undefined || name.startsWith('-')
-  const own = config.commandIDs
+  const own = Object.keys(program.commands)
     .filter((id) => kebabCase(id).startsWith(`${kebabCase(topic)}:`))
     .map((id) => id.split(':')[1] ?? '')
   const isForNode = isNodeTopic(topic)
   if (own.length > 0 && !isForNode && (isBareTopic || closestWord(name, own))) return false
 
   const globals = await readFlags(splitWords(globalWordsIn([...leading, ...words]), globalFlags), globalFlags)
-  const session = new Session(globals, homeDirectory(config.dataDir))
+  const session = new Session(globals, homeDirectory(program.config.dataDir))
   try {
-    await runWith(await connectToNode(session), config, leading, words)
+    await runWith(await connectToNode(session), program, leading, words)
   } catch (error) {
     if (codeOf(error) === 'usage') throw error
     if (isForNode && own.length > 0 && isBareTopic)

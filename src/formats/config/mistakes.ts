@@ -1,4 +1,4 @@
-import type * as z from 'zod'
+import type * as z from 'zod/mini'
 import { CtlError } from '../../support/errors'
 
 export interface Mistake {

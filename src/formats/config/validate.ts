@@ -1,9 +1,12 @@
-import type * as z from 'zod'
+import type * as z from 'zod/mini'
 import { defineLazily } from './lazily'
 import { invalidConfig, type Mistake, meantIn, toMistake, valueAt } from './mistakes'
 import { type ConfigFile, fileSchema } from './sections/file'
 
 type Keys = PropertyKey[]
+
+/** zod would compile each table's checks, which pays only for many files. */
+const ONCE = { jitless: true }
 
 export interface Validated {
   /** Reading a part that has a mistake throws. Undefined if the mistakes leave in doubt which hosts there are. */
@@ -53,7 +56,7 @@ const isWithin = (inner: Keys, outer: Keys) => outer.every((key, index) => key =
 export function validate(path: string, toml: unknown): Validated {
   const mistakes: Mistake[] = []
   const broken: { part: Keys; mistake: Mistake }[] = []
-  let result = fileSchema.safeParse(toml)
+  let result = fileSchema.safeParse(toml, ONCE)
   while (!result.success) {
     const found = result.error.issues.map((issue) => ({ issue, mistake: toMistake(toml, issue) }))
     mistakes.push(...found.map(({ mistake }) => mistake))
@@ -63,7 +66,7 @@ export function validate(path: string, toml: unknown): Validated {
       broken.push({ part, mistake })
       remove(toml, issue.path.slice(0, part.length))
     }
-    result = fileSchema.safeParse(toml)
+    result = fileSchema.safeParse(toml, ONCE)
   }
 
   for (const { part } of broken) {

@@ -1,10 +1,10 @@
-import type * as z from 'zod'
-import { integer, listOf, name, oneOf, section, tableOf, text, value } from '../values'
+import * as z from 'zod/mini'
+import { integer, listOf, name, oneOf, section, tableOf, text, value, withDefault } from '../values'
 
-const optionalText = text.optional()
+const optionalText = z.optional(text)
 
 const aclPattern = section({
-  match: oneOf('current_domain', 'any_hosted_domain', 'all', 'none').default('current_domain'),
+  match: withDefault(oneOf('current_domain', 'any_hosted_domain', 'all', 'none'), 'current_domain'),
   user: optionalText,
   server: optionalText,
   resource: optionalText,
@@ -18,10 +18,13 @@ const aclPattern = section({
 
 const clause = section({
   acl: name,
-  value: value<string | number | bigint>(
-    'a string or an integer',
-    (input) => typeof input === 'string' || typeof input === 'bigint' || Number.isInteger(input),
-  ).transform((input) => (typeof input === 'string' ? input : Number(input))),
+  value: z.pipe(
+    value<string | number | bigint>(
+      'a string or an integer',
+      (input) => typeof input === 'string' || typeof input === 'bigint' || Number.isInteger(input),
+    ),
+    z.transform((input) => (typeof input === 'string' ? input : Number(input))),
+  ),
 })
 
 export const aclSection = tableOf(listOf(aclPattern))

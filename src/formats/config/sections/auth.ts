@@ -1,21 +1,27 @@
-import type * as z from 'zod'
-import { limit, listOf, oneOf, positiveInteger, section } from '../values'
+import * as z from 'zod/mini'
+import { limit, listOf, oneOf, positiveInteger, section, withDefault } from '../values'
 import { ldapAuthSection } from './ldap'
 
 export const authMethods = 'anonymous dummy external http internal jwt ldap pki rdbms riak'.split(' ')
 
 export const authSection = section(
   {
-    methods: listOf(oneOf(...authMethods)).optional(),
-    ldap: ldapAuthSection.optional(),
-    max_users_per_domain: limit.default(Number.POSITIVE_INFINITY),
-    password: section({
-      format: oneOf('scram', 'plain').default('scram'),
-      hash: listOf(oneOf('sha', 'sha224', 'sha256', 'sha384', 'sha512'))
-        .min(1, { error: 'at least one hash' })
-        .default(['sha', 'sha224', 'sha256', 'sha384', 'sha512']),
-      scram_iterations: positiveInteger.default(10_000),
-    }).prefault({}),
+    methods: z.optional(listOf(oneOf(...authMethods))),
+    ldap: z.optional(ldapAuthSection),
+    max_users_per_domain: withDefault(limit, Number.POSITIVE_INFINITY),
+    password: z.prefault(
+      section({
+        format: withDefault(oneOf('scram', 'plain'), 'scram'),
+        hash: withDefault(
+          listOf(oneOf('sha', 'sha224', 'sha256', 'sha384', 'sha512')).check(
+            z.minLength(1, { error: 'at least one hash' }),
+          ),
+          ['sha', 'sha224', 'sha256', 'sha384', 'sha512'],
+        ),
+        scram_iterations: withDefault(positiveInteger, 10_000),
+      }),
+      {},
+    ),
   },
   authMethods,
 )

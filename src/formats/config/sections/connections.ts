@@ -1,86 +1,95 @@
-import type * as z from 'zod'
-import { flag, listOf, name, oneOf, port, section, tableOf, text } from '../values'
+import * as z from 'zod/mini'
+import { flag, listOf, name, oneOf, port, section, tableOf, text, withDefault } from '../values'
 
 const tlsSection = section(
   {
-    required: flag.default(false),
-    verify_mode: oneOf('peer', 'selfsigned_peer', 'none').default('peer'),
-    cacertfile: name.optional(),
-    certfile: name.optional(),
-    keyfile: name.optional(),
-    password: text.optional(),
-    server_name_indication: section({ enabled: flag.default(true), host: name.optional() }).optional(),
+    required: withDefault(flag, false),
+    verify_mode: withDefault(oneOf('peer', 'selfsigned_peer', 'none'), 'peer'),
+    cacertfile: z.optional(name),
+    certfile: z.optional(name),
+    keyfile: z.optional(name),
+    password: z.optional(text),
+    server_name_indication: z.optional(section({ enabled: withDefault(flag, true), host: z.optional(name) })),
   },
   ['crl_files', 'dhfile'],
 )
 
 const scoped = {
-  scope: oneOf('global', 'host_type', 'host', 'single_host', 'single_host_type').default('global'),
-  host: name.optional(),
-  host_type: name.optional(),
+  scope: withDefault(oneOf('global', 'host_type', 'host', 'single_host', 'single_host_type'), 'global'),
+  host: z.optional(name),
+  host_type: z.optional(name),
 }
 
 const rdbmsPool = section({
   ...scoped,
   connection: section({
     driver: oneOf('pgsql', 'mysql', 'cockroachdb', 'odbc'),
-    host: name.optional(),
-    port: port.optional(),
-    database: name.optional(),
-    username: name.optional(),
-    password: text.optional(),
-    tls: tlsSection.optional(),
-  }).superRefine((connection, context) => {
-    for (const key of connection.driver === 'odbc' ? [] : (['host', 'database', 'username'] as const)) {
-      if (connection[key] === undefined)
-        context.addIssue({ code: 'custom', path: [key], message: 'a string' })
-    }
-  }),
+    host: z.optional(name),
+    port: z.optional(port),
+    database: z.optional(name),
+    username: z.optional(name),
+    password: z.optional(text),
+    tls: z.optional(tlsSection),
+  }).check(
+    z.superRefine((connection, context) => {
+      for (const key of connection.driver === 'odbc' ? [] : (['host', 'database', 'username'] as const)) {
+        if (connection[key] === undefined)
+          context.addIssue({ code: 'custom', path: [key], message: 'a string' })
+      }
+    }),
+  ),
 })
 
 const ldapPool = section({
   ...scoped,
-  connection: section({
-    servers: listOf(text).min(1, { error: 'at least one server' }).default(['localhost']),
-    port: port.optional(),
-    root_dn: text.optional(),
-    /** The name of root_dn in older versions. */
-    rootdn: text.optional(),
-    password: text.default(''),
-    tls: tlsSection.optional(),
-  }).prefault({}),
+  connection: z.prefault(
+    section({
+      servers: withDefault(listOf(text).check(z.minLength(1, { error: 'at least one server' })), [
+        'localhost',
+      ]),
+      port: z.optional(port),
+      root_dn: z.optional(text),
+      /** The name of root_dn in older versions. */
+      rootdn: z.optional(text),
+      password: withDefault(text, ''),
+      tls: z.optional(tlsSection),
+    }),
+    {},
+  ),
 })
 
 export const poolsSection = section(
-  { rdbms: tableOf(rdbmsPool).optional(), ldap: tableOf(ldapPool).optional() },
+  { rdbms: z.optional(tableOf(rdbmsPool)), ldap: z.optional(tableOf(ldapPool)) },
   ['redis'],
 )
 
 const graphqlHandler = section({
-  host: name.default('_'),
-  path: text.default('/api/graphql'),
+  host: withDefault(name, '_'),
+  path: withDefault(text, '/api/graphql'),
   schema_endpoint: oneOf('admin', 'domain_admin', 'user'),
-  username: text.optional(),
-  password: text.optional(),
+  username: z.optional(text),
+  password: z.optional(text),
 })
 
 const httpListener = section({
   port,
-  ip_address: name.optional(),
-  tls: tlsSection.optional(),
-  handlers: section({ mongoose_graphql_handler: listOf(graphqlHandler).default([]) }).optional(),
+  ip_address: z.optional(name),
+  tls: z.optional(tlsSection),
+  handlers: z.optional(section({ mongoose_graphql_handler: withDefault(listOf(graphqlHandler), []) })),
 })
 
-export const listenSection = section({ http: listOf(httpListener).default([]) })
+export const listenSection = section({ http: withDefault(listOf(httpListener), []) })
 
 export const cetsSection = section({
-  backend: oneOf('rdbms', 'file').default('rdbms'),
-  cluster_name: name.default('mongooseim'),
-  node_list_file: name.optional(),
-}).refine((cets) => cets.backend !== 'file' || cets.node_list_file, {
-  path: ['node_list_file'],
-  error: 'the path of a file, since the backend is "file"',
-})
+  backend: withDefault(oneOf('rdbms', 'file'), 'rdbms'),
+  cluster_name: withDefault(name, 'mongooseim'),
+  node_list_file: z.optional(name),
+}).check(
+  z.refine((cets) => cets.backend !== 'file' || cets.node_list_file, {
+    path: ['node_list_file'],
+    error: 'the path of a file, since the backend is "file"',
+  }),
+)
 
 export type HttpListener = z.output<typeof httpListener>
 export type TlsSection = z.output<typeof tlsSection>

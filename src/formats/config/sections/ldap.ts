@@ -1,6 +1,6 @@
-import type * as z from 'zod'
+import * as z from 'zod/mini'
 import { countFilters } from '../unusable'
-import { listOf, name, oneOf, section, text, value } from '../values'
+import { listOf, name, oneOf, section, text, value, withDefault } from '../values'
 
 const oneFilter = value<string>(
   'one LDAP filter in brackets, such as "(objectClass=person)"',
@@ -8,18 +8,22 @@ const oneFilter = value<string>(
 )
 
 export const ldapAuthSection = section({
-  pool_tag: name.default('default'),
-  bind_pool_tag: name.default('bind'),
-  base: text.default(''),
-  uids: listOf(section({ attr: text, format: text.default('%u') })).default([{ attr: 'uid', format: '%u' }]),
-  filter: text.optional(),
-  dn_filter: section({ filter: oneFilter, attributes: listOf(text).default([]) }).optional(),
-  local_filter: section({
-    operation: oneOf('equal', 'notequal'),
-    attribute: name,
-    values: listOf(text),
-  }).optional(),
-  deref: oneOf('never', 'always', 'finding', 'searching').default('never'),
+  pool_tag: withDefault(name, 'default'),
+  bind_pool_tag: withDefault(name, 'bind'),
+  base: withDefault(text, ''),
+  uids: withDefault(listOf(section({ attr: text, format: withDefault(text, '%u') })), [
+    { attr: 'uid', format: '%u' },
+  ]),
+  filter: z.optional(text),
+  dn_filter: z.optional(section({ filter: oneFilter, attributes: withDefault(listOf(text), []) })),
+  local_filter: z.optional(
+    section({
+      operation: oneOf('equal', 'notequal'),
+      attribute: name,
+      values: listOf(text),
+    }),
+  ),
+  deref: withDefault(oneOf('never', 'always', 'finding', 'searching'), 'never'),
 })
 
 export type LdapAuthSection = z.output<typeof ldapAuthSection>

@@ -1,58 +1,71 @@
-import * as z from 'zod'
-import { count, flag, limit, listOf, name, positiveInteger, section, subdomainPattern, text } from '../values'
+import * as z from 'zod/mini'
+import {
+  count,
+  flag,
+  limit,
+  listOf,
+  name,
+  positiveInteger,
+  section,
+  subdomainPattern,
+  text,
+  withDefault,
+} from '../values'
 
 const httpUpload = section({
-  host: subdomainPattern.default('upload.@HOST@'),
-  backend: name.default('s3'),
-  expiration_time: positiveInteger.default(60),
-  token_bytes: positiveInteger.default(32),
-  max_file_size: limit.default(10 * 2 ** 20),
+  host: withDefault(subdomainPattern, 'upload.@HOST@'),
+  backend: withDefault(name, 's3'),
+  expiration_time: withDefault(positiveInteger, 60),
+  token_bytes: withDefault(positiveInteger, 32),
+  max_file_size: withDefault(limit, 10 * 2 ** 20),
   s3: section({
     bucket_url: name,
     region: text,
     access_key_id: text,
     secret_access_key: text,
-    add_acl: flag.default(false),
+    add_acl: withDefault(flag, false),
   }),
 })
 
 const archiveOptions = {
-  backend: name.optional(),
-  user_prefs_store: name.optional(),
-  db_message_format: name.optional(),
-  db_jid_format: name.optional(),
-  default_result_limit: count.optional(),
-  max_result_limit: count.optional(),
-  full_text_search: flag.optional(),
-  async_writer: section({ enabled: flag.optional(), flush_interval: count.optional() }).optional(),
+  backend: z.optional(name),
+  user_prefs_store: z.optional(name),
+  db_message_format: z.optional(name),
+  db_jid_format: z.optional(name),
+  default_result_limit: z.optional(count),
+  max_result_limit: z.optional(count),
+  full_text_search: z.optional(flag),
+  async_writer: z.optional(section({ enabled: z.optional(flag), flush_interval: z.optional(count) })),
 }
 
 const mam = section({
   ...archiveOptions,
-  pm: section(archiveOptions).optional(),
-  muc: section({ ...archiveOptions, host: subdomainPattern.default('conference.@HOST@') }).optional(),
+  pm: z.optional(section(archiveOptions)),
+  muc: z.optional(section({ ...archiveOptions, host: withDefault(subdomainPattern, 'conference.@HOST@') })),
 })
 
-const storing = section({ backend: name.optional() }).optional()
-const hosting = { backend: name.optional(), host: subdomainPattern.optional() }
+const storing = z.optional(section({ backend: z.optional(name) }))
+const hosting = { backend: z.optional(name), host: z.optional(subdomainPattern) }
 
 // Not a `section`: the names of modules are too alike to tell a misspelling from one that we do not know.
 export const modulesSection = z.looseObject(
   {
-    mod_http_upload: httpUpload.optional(),
-    mod_mam: mam.optional(),
+    mod_http_upload: z.optional(httpUpload),
+    mod_mam: z.optional(mam),
     /** The name of mod_mam before 6.0. */
-    mod_mam_meta: mam.optional(),
-    mod_muc: section(hosting).optional(),
-    mod_muc_light: section({ ...hosting, promote_on_last_owner_leave: flag.default(true) }).optional(),
-    mod_pubsub: section(hosting).optional(),
-    mod_pubsub_old: section(hosting).optional(),
-    mod_inbox: section({
-      backend: name.optional(),
-      aff_changes: flag.default(true),
-      groupchat: listOf(name).default(['muclight']),
-    }).optional(),
-    mod_event_pusher: section({ push: storing }).optional(),
+    mod_mam_meta: z.optional(mam),
+    mod_muc: z.optional(section(hosting)),
+    mod_muc_light: z.optional(section({ ...hosting, promote_on_last_owner_leave: withDefault(flag, true) })),
+    mod_pubsub: z.optional(section(hosting)),
+    mod_pubsub_old: z.optional(section(hosting)),
+    mod_inbox: z.optional(
+      section({
+        backend: z.optional(name),
+        aff_changes: withDefault(flag, true),
+        groupchat: withDefault(listOf(name), ['muclight']),
+      }),
+    ),
+    mod_event_pusher: z.optional(section({ push: storing })),
     mod_auth_token: storing,
     mod_blocking: storing,
     mod_blocklist: storing,
