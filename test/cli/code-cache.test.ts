@@ -8,7 +8,7 @@ import { scratchDirectory } from '../harness/cleanup'
 function verdicts(root, pretence = '') {
   const script = `${pretence}
     const { loadBundle, scripts } = require('./bin/load-bundle.js')
-    for (const name of ['ctl.js', 'graphql.js']) loadBundle(name)
+    for (const name of ['ctl.js', 'graphql.js', 'pg.js']) loadBundle(name)
     console.log([...scripts.values()].map((each) => ({ true: 'rejected', false: 'accepted' })[each.cachedDataRejected] ?? 'not offered').join())`
   return new Set(
     execFileSync(process.execPath, ['-e', script], { cwd: root, encoding: 'utf8' }).trim().split(','),

@@ -30,7 +30,7 @@ test('all 115 commands of a node can be run, with every argument', { timeout: 30
     { get: (_target, name) => (name === 'then' ? undefined : () => nodeError('reached')) },
   )
   const node = await startNode(Object.fromEntries(commands.map(({ topic }) => [topic, refuse])))
-  const operator = operatorAt(node)
+  const operator = Object.assign(operatorAt(node), { reusesProcess: true })
   operator.write('--output', 'a,localhost,pw')
 
   for (const { topic, field } of commands) {

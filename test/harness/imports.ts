@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createDatabase } from './databases'
 import { fixturePath } from './fixtures'
-import { operatorOf } from './suites'
+import { minimalToml, operatorOf } from './suites'
 
 const toml = '[general]\nhosts = ["localhost", "a.test"]\n[auth.rdbms]\n[auth.password]\nformat = "plain"\n'
 
@@ -23,3 +23,8 @@ export async function imported(content, flags = '') {
       (await operator.ask(['account', 'checkPassword', '--user', user, '--password', password])).correct,
   }
 }
+
+export const plainToml = `${minimalToml}[auth.password]\nformat = "plain"\n`
+export const importUsers = 'account importUsers --filename users.csv'
+export const passwordsIn = async (database) =>
+  Object.fromEntries((await database.query('SELECT * FROM users')).map((row) => [row.username, row.password]))

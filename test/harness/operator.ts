@@ -4,13 +4,20 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { atCleanup, scratchDirectory } from './cleanup'
 import { waitFor } from './processes'
+import { runInResident } from './resident'
 
 export const CTL = resolve('bin/ctl')
+
+const wordsOf = (argv) => (typeof argv === 'string' ? argv.split(' ') : argv)
 
 /** Somebody who runs the real `ctl`, with a working directory and a CTL_HOME of their own. */
 export class Operator {
   directory = scratchDirectory()
   home = join(this.directory, 'home')
+
+  /** Whether plain calls share a process. Those with variables that Node itself reads never do. */
+  reusesProcess = Operator.reusesProcess
+  static reusesProcess = false
 
   constructor(env = {}) {
     this.env = { CTL_HOME: this.home, ...env }
@@ -34,8 +41,7 @@ export class Operator {
 
   /** `argv` is a list, or words separated by spaces. */
   start(argv, { env = {} } = {}) {
-    const words = typeof argv === 'string' ? argv.split(' ') : argv
-    const child = spawn(process.execPath, [CTL, ...words], {
+    const child = spawn(process.execPath, [CTL, ...wordsOf(argv)], {
       cwd: this.directory,
       env: { ...this.env, ...env },
     })
@@ -53,7 +59,14 @@ export class Operator {
     return { child, finished, kill, stdout: () => text('stdout'), stderr: () => text('stderr') }
   }
 
-  run(argv, { input, ...options } = {}) {
+  async run(argv, { input, ...options } = {}) {
+    const env = { ...this.env, ...options.env }
+    const isPlain = Object.keys(env).every((name) => name.startsWith('CTL_'))
+    require('node:fs').appendFileSync(
+      `${globalThis.__vitest_worker__?.filepath} ${this.reusesProcess && isPlain}\n`,
+    )
+    if (this.reusesProcess && isPlain)
+      return outcome(...(await runInResident(wordsOf(argv), { cwd: this.directory, env, input })))
     const { child, finished } = this.start(argv, options)
     child.stdin.end(input)
     return finished

@@ -21,7 +21,10 @@ export const minimalToml = '[general]\nhosts = ["localhost"]\n[auth.rdbms]\n'
 
 /** An operator of that config, with its pool pointed at the database. SQLite cannot be a pool. */
 export function operatorOf(database, toml = recordedToml) {
-  return database.kind === 'sqlite'
-    ? new Operator({ CTL_DATABASE: database.url }).configure(withoutPool(toml))
-    : new Operator().configure(withPoolOf(database, toml))
+  const operator =
+    database.kind === 'sqlite'
+      ? new Operator({ CTL_DATABASE: database.url }).configure(withoutPool(toml))
+      : new Operator().configure(withPoolOf(database, toml))
+  // Whole processes on one database are enough, since the others must give the same answers.
+  return Object.assign(operator, { reusesProcess: database.kind !== 'postgres' })
 }

@@ -56,3 +56,17 @@ test.skipIf(!findProgram('prlimit'))(
     ])
   },
 )
+
+test('the in-process CLI writes audit lines too, and does nothing if the named log cannot be opened', async () => {
+  const local = new Operator()
+  await local.ask('account registerUser --domain localhost --password pw --auditLog audit.log')
+  expect(JSON.parse(readFileSync(local.path('audit.log'), 'utf8').split('\n')[1])).toMatchObject({
+    role: 'local',
+    outcome: 'ok',
+    target: { user: expect.stringMatching(/@localhost$/) },
+  })
+  expect(
+    (await local.run('account registerUser --domain localhost --password pw --auditLog audit.log/x')).code,
+  ).toBe('file_unwritable')
+  expect(await local.ask('account countUsers --domain localhost')).toBe(1)
+})

@@ -8,7 +8,6 @@ import { authorize } from '../../src/plane/authorize'
 import { requestedCommands } from '../../src/plane/requested-commands'
 import { createDatabase } from '../harness/databases'
 import { basic, http, post } from '../harness/http'
-import { Operator } from '../harness/operator'
 import { ownSchema, ownSdl } from '../harness/own-schema'
 import { operatorOf } from '../harness/suites'
 
@@ -263,18 +262,4 @@ test('a field without a declaration is refused, even to the admin', async () => 
   await expect(authorize(commands, () => ({}), { caller: { role: 'admin' } })).rejects.toThrow(
     'declares no permission',
   )
-})
-
-test('the in-process CLI writes audit lines too, and does nothing if the named log cannot be opened', async () => {
-  const local = new Operator()
-  await local.ask('account registerUser --domain localhost --password pw --auditLog audit.log')
-  expect(JSON.parse(readFileSync(local.path('audit.log'), 'utf8').split('\n')[1])).toMatchObject({
-    role: 'local',
-    outcome: 'ok',
-    target: { user: expect.stringMatching(/@localhost$/) },
-  })
-  expect(
-    (await local.run('account registerUser --domain localhost --password pw --auditLog audit.log/x')).code,
-  ).toBe('file_unwritable')
-  expect(await local.ask('account countUsers --domain localhost')).toBe(1)
 })

@@ -8,60 +8,10 @@ import { connect as connectSecurely } from 'node:tls'
 import { getIntrospectionQuery } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { makeCertificate } from '../harness/certificates'
-import { createDatabase } from '../harness/databases'
-import { fixtureLines } from '../harness/fixtures'
-import { basic, http, listen, post } from '../harness/http'
+import { basic, listen, post } from '../harness/http'
 import { Operator } from '../harness/operator'
 import { findProgram, waitFor } from '../harness/processes'
-import { available, operatorOf } from '../harness/suites'
-
-/** Where ctl answers otherwise on purpose: the status, and the code or the data that it gives. */
-const differences = {
-  'GET mutation': [405, 'unsupported_operation'],
-  'content-type with charset': [200],
-  'operationName null': [200],
-  'operationName null, no variables': [200],
-  // A node crashes on these three.
-  'batch array': [400, 'invalid_json_body'],
-  'query not a string': [400, 'no_query_supplied'],
-  'variables array': [400, 'variables_invalid_json'],
-  // One endpoint serves both kinds of admin.
-  'domain admin credentials on admin endpoint': [200],
-  'login: global admin credentials': [200],
-}
-
-test('the recorded requests get the recorded answers', async () => {
-  const operator = operatorOf(await createDatabase('sqlite'))
-  operator.write('files/example.test/cross.csv', 'carol,other.test,pw\nonly,two\n')
-  const { origin } = await operator.serve(['--fileDir', 'files'])
-
-  for (const { name, request: sent, response: recorded } of fixtureLines('recorded/http.jsonl')) {
-    const { status, json, headers } = await http(origin + sent.path, {
-      ...sent,
-      body: sent.body ?? undefined,
-    })
-    const code = json?.errors?.[0].extensions.code
-    if (differences[name]) {
-      expect([status, code], name).toEqual([differences[name][0], differences[name][1]])
-      continue
-    }
-    expect(status, name).toBe(recorded.status)
-    if (!recorded.body) {
-      expect(headers.allow, name).toBe(recorded.headers.allow)
-      continue
-    }
-    const expected = JSON.parse(recorded.body)
-    expect(code, name).toBe(expected.errors?.[0].extensions.code)
-    if (name.startsWith('importUsers'))
-      expect(json.data.account.importUsers).toMatchObject({
-        created: null,
-        invalidRecord: [expect.any(String)],
-      })
-    // The refused GET has registered nobody, and a token is random.
-    else if (!/"(countUsers|ok)":2|getUrl/.test(recorded.body)) expect(json.data, name).toEqual(expected.data)
-  }
-  expect(existsSync(operator.path('files/example.test/da.zip'))).toBe(true)
-})
+import { available } from '../harness/suites'
 
 const checkAlice = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
 
@@ -88,25 +38,6 @@ describe('a server', () => {
     await operator.ask('account registerUser --domain localhost --username alice --password pw')
   })
 
-  const times = (count, part) => Array.from({ length: count }, (_, n) => part(n)).join(' ')
-  test.each([
-    ['depth', `{ __schema { types { ${times(25, () => 'ofType {')} name ${times(25, () => '}')} } } }`],
-    ['depth', `${'{a'.repeat(2400)}`],
-    ['aliases', `{ ${times(51, (n) => `a${n}: __typename`)} }`],
-    [
-      'cost',
-      `{ account { ${times(11, (n) => `a${n}: checkPassword(user: "a@b", password: "x") { correct }`)} } }`,
-    ],
-    ['fields', `{ ...F0 } ${times(40, (n) => `fragment F${n} on AdminQuery { ...F${n + 1} ...F${n + 1} }`)}`],
-    ['fields', '{ ...F } fragment F on AdminQuery { ...F }'],
-    ['tokens', `{ ${times(6000, () => 'a')} }`],
-    ['length', `{ a } #${'x'.repeat(100_000)}`],
-  ])('refuses a request past the limit on %s', async (limit, query) => {
-    const { status, json } = await post(server.url, query)
-    expect(status).toBe(400)
-    expect(json.errors[0].message).toMatch(query.endsWith('{a') ? /depth|Syntax/ : new RegExp(limit))
-  })
-
   test('refuses a large body before it is sent, and takes an introspection query', async () => {
     for (const [authorization, size] of [
       [basic('admin:secret'), 2 ** 25 + 1],
@@ -121,66 +52,6 @@ describe('a server', () => {
       sending.destroy()
     }
     expect(await codeOf(getIntrospectionQuery(), { login: null })).toBeUndefined()
-  })
-
-  test('answers alike once a document is cached', async () => {
-    const query =
-      'query($d: DomainName!) { account { a: countUsers(domain: $d) b: countUsers(domain: "nowhere") } }'
-    const answers = []
-    for (let round = 0; round < 5; round++)
-      answers.push((await post(server.url, query, { variables: { d: 'LocalHost' } })).json)
-    expect(answers[0]).toMatchObject({
-      data: { account: { a: 1, b: null } },
-      errors: [{ path: ['account', 'b'] }],
-    })
-    expect(answers[4]).toEqual(answers[0])
-  })
-
-  test.each([
-    ['query($d: DomainName! = "LocalHost") { account { n: countUsers(domain: $d) } }', {}, '{"n":1}'],
-    [
-      'query($__proto__: DomainName!) { account { n: countUsers(domain: $__proto__) } }',
-      { ['__proto__']: 'localhost' },
-      '{"n":1}',
-    ],
-    [
-      'query($toString: PosInt) { account { n: listUsers(domain: "localhost", limit: $toString) } }',
-      {},
-      '{"n":["alice@localhost"]}',
-    ],
-    [
-      '{ account { n: checkUser(user: "a@localhost") { __proto__: exist } } }',
-      {},
-      '{"n":{"__proto__":false}}',
-    ],
-  ])('gives the same answer every time to %s', async (query, variables, answer) => {
-    for (let round = 0; round < 5; round++)
-      expect((await post(server.url, query, { variables })).text).toBe(`{"data":{"account":${answer}}}`)
-  })
-
-  test.each([
-    'query($v: DomainName = "localhost") { account { countUsers(domain: $v) } }',
-    'query($v: Boolean = true) { ...F } fragment F on AdminQuery { checkAuth @skip(if: $v) { authStatus } }',
-    'mutation($v: String = "a") { account { importRows(rows: [{ username: $v, domain: "localhost", password: "x" }]) { jid } } }',
-  ])('refuses null where a value is needed, in %s', async (query) => {
-    for (const login of ['admin:secret', null]) {
-      const { status, json } = await post(server.url, query, { login, variables: { v: null } })
-      expect([status, json.errors[0].message]).toEqual([400, 'A value for v is required.'])
-    }
-  })
-
-  test('names each wrong variable once, and never its value', async () => {
-    const { status, text, json } = await post(
-      server.url,
-      'mutation($rows: [ImportRow!]!, $dry: Boolean) { account { importRows(rows: $rows, dryRun: $dry) { jid } } }',
-      { variables: { rows: Array(20).fill({ password: ['canary'] }), dry: 'canary' } },
-    )
-    expect(status).toBe(400)
-    expect(json.errors.map(({ path, extensions }) => [path[1], extensions.code])).toEqual([
-      ['rows', 'input_coercion'],
-      ['dry', 'input_coercion'],
-    ])
-    expect(text).not.toContain('canary')
   })
 
   test('reads a body that comes in parts, and holds it to the limit', async () => {

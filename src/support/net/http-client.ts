@@ -1,4 +1,4 @@
-import { request as httpRequest, type IncomingHttpHeaders } from 'node:http'
+import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import { CtlError, codeOf, reasonOf } from '../errors'
 import { isTlsFailure, type TlsSettings, tlsOptions } from './tls'
@@ -49,7 +49,7 @@ function explain(error: Error): string {
 export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
   const { url, method, headers, body, timeoutMs, signal } = request
   const secure = url.protocol === 'https:'
-  const open = secure ? (await import('node:https')).request : httpRequest
+  const open = (await (secure ? import('node:https') : import('node:http'))).request
   const tls = secure && tlsOptions(request.tls ?? { verify: 'full' }, url.hostname.replace(/^\[|\]$/g, ''))
 
   return new Promise((resolve, reject) => {

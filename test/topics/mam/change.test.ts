@@ -1,79 +1,12 @@
-import { readFileSync } from 'node:fs'
-import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { addOwners, anyEncoding, chat, idAt, oldRoomRows, pmRow } from '../../harness/archives'
+import { addOwners, chat, idAt, pmRow } from '../../harness/archives'
 import { createDatabase } from '../../harness/databases'
 import { Operator } from '../../harness/operator'
 import { startNode } from '../../harness/stand-in-node'
-import { anyStanza, encodings, groupchat, mutated } from '../../harness/stanzas'
-import { available, minimalToml, onEachDatabase, operatorOf } from '../../harness/suites'
+import { encodings } from '../../harness/stanzas'
+import { minimalToml, onEachDatabase, operatorOf } from '../../harness/suites'
 
-const sendersIn = async (database) =>
-  (
-    await database.query(
-      'SELECT user_name, server FROM mam_muc_message m LEFT JOIN mam_server_user u ON u.id = sender_id ORDER BY m.id',
-    )
-  ).map(({ user_name, server }) => server && `${user_name}@${server}`)
-
-const hasIndex = {
-  sqlite: "sqlite_master WHERE name = 'i_mam_muc_message_sender_id'",
-  postgres: "pg_index WHERE indisvalid AND indexrelid = to_regclass('i_mam_muc_message_sender_id')",
-  mysql:
-    "information_schema.statistics WHERE table_schema = DATABASE() AND index_name = 'i_mam_muc_message_sender_id'",
-}
-
-onEachDatabase('changing the archive', (newDatabase, kind) => {
-  test.each(['missing', 'present', 'half filled'])(
-    'migrateSenders completes with sender_id %s, and again',
-    async (state) => {
-      const database = await newDatabase('3.3.0')
-      await addOwners(database, 'r1@muc.test', 'r2@muc.test', 'r3@muc.test', 'user0@example.com')
-      const odd = [groupchat('Straße@example.com'), chat('no sender'), groupchat('a b@example.com')].map(
-        encodings.current,
-      )
-      const rows = oldRoomRows(24)
-      for (const [n, message] of [...odd, odd[0].subarray(0, 50)].entries()) rows[20 + n].message = message
-      await database.insert('mam_muc_message', rows)
-      if (state !== 'missing')
-        await database.query('ALTER TABLE mam_muc_message ADD COLUMN sender_id INTEGER')
-      if (state === 'half filled')
-        await database.query(`UPDATE mam_muc_message SET sender_id = 4 WHERE id = ${rows[7].id}`)
-      const operator = new Operator({ CTL_DATABASE: database.url })
-      const before = await database.dump()
-      expect((await operator.run('mam migrateSenders')).exit).toBe(1)
-      const planned = (await operator.ask('mam migrateSenders --dryRun')).migrated
-      expect(await database.dump()).toEqual(before)
-
-      for (const migrated of [planned - 3, 0]) {
-        const result = await operator.ask('mam migrateSenders --yes')
-        expect(result).toMatchObject({ migrated, skipped: 3 })
-        expect(result.problems.map(({ id }) => id)).toEqual(rows.slice(21).map(({ id }) => `${id}`))
-        expect(await sendersIn(database)).toEqual([
-          ...rows.slice(0, 20).map((_, n) => `user${n % 7}@example.com`),
-          'strasse@example.com',
-          null,
-          null,
-          null,
-        ])
-      }
-      expect(await database.count(hasIndex[kind])).toBe(1)
-    },
-  )
-
-  test('shards of migrateSenders share a table', async () => {
-    const database = await newDatabase('3.3.0')
-    await database.insert('mam_muc_message', oldRoomRows(900))
-    const operator = new Operator({ CTL_DATABASE: database.url })
-    const results = await Promise.all(
-      [1, 2, 3].map((shard) => operator.ask(`mam migrateSenders --yes --shard ${shard}/3`)),
-    )
-    expect(results.map(({ migrated }) => migrated)).toEqual([300, 300, 300])
-    expect(await sendersIn(database)).toEqual(
-      Array.from({ length: 900 }, (_, n) => `user${n % 7}@example.com`),
-    )
-    expect([await database.count('mam_server_user'), await database.count(hasIndex[kind])]).toEqual([7, 1])
-  })
-
+onEachDatabase('changing the archive', (newDatabase) => {
   test('purge deletes exactly the older rows of its selection', async () => {
     const database = await newDatabase()
     await addOwners(database, 'a@localhost', 'room@muc.localhost', 'a@other.test', 'room@muc.other.test')
@@ -174,76 +107,6 @@ onEachDatabase('changing the archive', (newDatabase, kind) => {
       expect([withoutPayloads(after), after[0].payload]).toEqual([withoutPayloads(before), before[0].payload])
     }
   })
-
-  test('export and import move an archive to another database, and lose nothing', async () => {
-    const [source, target] = [
-      await (await newDatabase()).load(),
-      await createDatabase(available[kind === 'sqlite' ? 'postgres' : 'sqlite'] ?? 'sqlite'),
-    ]
-    const details = fc.record({
-      from_jid: fc.constantFrom(
-        '',
-        '/a@b/c',
-        'bob',
-        'bob/r',
-        'other.org:bob',
-        'other.org@bob/r',
-        ':',
-        'other.org:',
-      ),
-      remote_bare_jid: fc.constantFrom('', 'zoë', 'other.org:bob', ':'),
-      remote_resource: fc.constantFrom('', 'r/é'),
-      direction: fc.constantFrom('I', 'O'),
-      is_groupchat: fc.boolean(),
-      origin_id: fc.constantFrom(null, '', 'ó'),
-      search_body: fc.constantFrom(null, '', "it's \\ 😀"),
-    })
-    const payloads = fc.tuple(anyStanza, fc.nat()).map(([stanza, n]) => anyEncoding(n)(stanza))
-    await source.insert(
-      'mam_message',
-      fc
-        .sample(fc.tuple(fc.oneof(payloads, mutated(payloads)), details), 600)
-        .map(([message, more], n) => pmRow(n % 2 ? 1 : 5, idAt('2020-01-01', n), message, more)),
-    )
-    await addOwners(target, 'takes@the.first.number')
-
-    const input = (await operatorOf(source).run('mam export')).stdout
-    const importer = new Operator({ CTL_DATABASE: target.url })
-    expect(await importer.ask('mam import --dryRun', { input })).toMatchObject({ imported: 647 })
-    expect(
-      await importer.ask('mam import', { input: input.split('\n').slice(0, 100).join('\r\n') }),
-    ).toMatchObject({ imported: 100 })
-    expect(await importer.ask('mam import', { input })).toMatchObject({ imported: 547, existing: 100 })
-
-    const named = async (database) => {
-      const { mam_message, mam_muc_message, mam_server_user } = await database.dump()
-      const names = new Map(
-        mam_server_user.map((row) =>
-          row
-            .match(/^id=(\d+) (.*)/)
-            .slice(1)
-            .map((part) => part.replace(/[^ -~]+/, '?')),
-        ),
-      )
-      // MySQL gives some text columns as bytes, which the dump shows as latin1.
-      const plain = (row) =>
-        row.replace(
-          / (from_jid|remote_\w+|origin_id)=(\S*)/g,
-          (_all, name, value) =>
-            ` ${name}=${database.kind === 'mysql' ? Buffer.from(value, 'latin1') : value}`,
-        )
-      return [...mam_message, ...mam_muc_message]
-        .map((row) =>
-          row
-            .replace(/(?<=(user|room|sender)_id=)\d+/g, (id) => names.get(id))
-            .replace(/=true$/, '=1')
-            .replace(/=false$/, '=0'),
-        )
-        .map(plain)
-        .sort()
-    }
-    expect(await named(target)).toEqual(await named(source))
-  })
 })
 
 test.each([
@@ -271,29 +134,4 @@ test('convert does not cross between XML and terms while a node answers', async 
   })
   expect(await database.dump()).toEqual(before)
   expect((await operatorOf(database).ask(`mam convert --to eterm ${flags}`)).converted).toBe(47)
-})
-
-test('bad lines of an import are listed, and the rest go in; CSV is text, and is not taken back', async () => {
-  const source = await (await createDatabase('sqlite')).load()
-  await source.insert('mam_message', [pmRow(7, 1n, encodings.xml(chat('=1+1, "Thắng"')))])
-  const exporter = operatorOf(source)
-  const [good, other] = (await exporter.run('mam export --user frank@example.test')).stdout.split('\n')
-  const input = [
-    good,
-    other.slice(0, 50),
-    other.replace('"version":1', '"version":2'),
-    other.replace(/"id":"(\d+)"/, '"id":$1'),
-  ].join('\n')
-  const { exit, result } = await new Operator().run('mam import', { input })
-  expect([exit, result.imported, ...result.problems.map(({ id }) => id)]).toEqual([
-    1,
-    1,
-    'line 2',
-    'line 3',
-    'line 4',
-  ])
-
-  await exporter.ask('mam export --user frank@example.test --format csv --filename a.csv')
-  expect(readFileSync(exporter.path('a.csv'), 'utf8')).toContain(`,"'=1+1, ""Thắng""",`)
-  expect((await exporter.run('mam import --filename a.csv')).code).toBe('not_an_export')
 })

@@ -8,7 +8,7 @@ import { waitFor } from '../../harness/processes'
 import { element, encodings, frame, groupchat } from '../../harness/stanzas'
 import { available } from '../../harness/suites'
 
-const operator = new Operator()
+const operator = Object.assign(new Operator(), { reusesProcess: false })
 const answerFor = (want) => (typeof want === 'number' ? `${want}\n` : `${Buffer.byteLength(want)}\n${want}`)
 const good = frame(encodings.legacy(groupchat('a@b')))
 
