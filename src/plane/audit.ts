@@ -37,19 +37,20 @@ export interface AuditEvent {
   operation?: string
   args?: Record<string, unknown>
   result?: unknown
-  [field: string]: unknown
+  /** In milliseconds. */
+  duration?: number
 }
 
 export function auditEntry(
   { caller, server, deployment }: Omit<Call, 'warn'>,
-  { what, args = {}, result, ...fields }: AuditEvent,
+  { what, outcome, operation, args = {}, result, duration }: AuditEvent,
 ): LogEntry {
   const target: Record<string, unknown> = {}
   for (const name of targetArguments) if (args[name] !== undefined) target[name] = args[name]
   const batch = args.rows ?? args.lines
   if (Array.isArray(batch)) target.rows = batch.length
   // A generated name is known only from the answer.
-  if (fields.operation === 'account.registerUser') target.user = Reflect.get(Object(result), 'jid')
+  if (operation === 'account.registerUser') target.user = Reflect.get(Object(result), 'jid')
   const jid = target.user ?? target.caller ?? target.room
   return {
     level: levels[what],
@@ -61,6 +62,8 @@ export function auditEntry(
     server: target.domain ?? (typeof jid === 'string' ? /@([^/]*)/.exec(jid)?.[1] : undefined),
     database: databaseOf(deployment),
     target,
-    ...fields,
+    outcome,
+    duration,
+    operation,
   }
 }

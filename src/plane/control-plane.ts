@@ -121,8 +121,8 @@ export class ControlPlane {
 
   private async intercept(...[command, args, call, proceed]: Parameters<Interceptor>): Promise<unknown> {
     const { name, isQuery, isAudited } = command
-    const audit = (event: AuditEvent) =>
-      this.options.audit(auditEntry(call, { ...event, operation: name, args }))
+    const audit = (what: AuditEvent['what'], { outcome, result, duration }: Partial<AuditEvent> = {}) =>
+      this.options.audit(auditEntry(call, { what, operation: name, args, outcome, result, duration }))
     // Ahead of the change, since a line that cannot be written afterwards would not take it back.
     const isChange = !isQuery && !args.dryRun && name !== 'httpUpload.getUrl'
     const startedAt = performance.now()
@@ -131,7 +131,7 @@ export class ControlPlane {
       // As on a node, the admin of a disabled domain can log in, and do nothing.
       if (call.caller.role === 'domainAdmin' && name !== 'checkAuth')
         await requireHost(call.deployment, call.caller.domain)
-      if (isChange) await audit({ what: 'command_started' }).catch(refuseUnaudited)
+      if (isChange) await audit('command_started').catch(refuseUnaudited)
       result = await proceed()
       return result
     } catch (error) {
@@ -143,7 +143,7 @@ export class ControlPlane {
       if (isAudited && outcome !== 'audit_unwritable') {
         const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
         // The line is written before the caller gets an answer.
-        await audit({ what, outcome, result, duration: Math.round(milliseconds) }).catch((error) =>
+        await audit(what, { outcome, result, duration: Math.round(milliseconds) }).catch((error) =>
           isChange
             ? call.warn(`The log has the start of this change, but not its outcome. ${messageOf(error)}`)
             : refuseUnaudited(error),

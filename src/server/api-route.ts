@@ -48,17 +48,18 @@ export async function guarded(
     if (!(refusal instanceof RequestRefused)) throw refusal
     const { status, errors, attempt } = refusal
     const outcome = errors[0]?.extensions?.code ?? ''
-    const details = {
-      path: request.url?.split('?')[0],
-      code: status,
-      duration: Math.round(performance.now() - startedAt),
-    }
+    const duration = Math.round(performance.now() - startedAt)
     const login = refusal instanceof WrongCredentials && { user: refusal.login }
     site.metrics.refused(outcome)
     const { deployment } = site.plane
-    const event = { what: 'request_refused', outcome, ...attempt, ...details, ...login } as const
+    const entry = auditEntry(
+      { caller, server, deployment },
+      { what: 'request_refused', outcome, duration, ...attempt },
+    )
     // Nothing was done, so the refusal stands without its line.
-    await site.audit.write(auditEntry({ caller, server, deployment }, event)).catch(() => {})
+    await site.audit
+      .write({ ...entry, path: request.url?.split('?')[0], code: status, ...login })
+      .catch(() => {})
     sendJson(
       response,
       status,

@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { setFlagsFromString } from 'node:v8'
 import { FileStore } from '../backends/upload-store/file-store'
 import type { Deployment } from '../deployment/deployment'
 import { ControlPlane } from '../plane/control-plane'
@@ -54,8 +53,6 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   if (fileDirectory && !statSync(fileDirectory, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CtlError('file_not_found', `--fileDir ${fileDirectory} is not a directory.`)
   }
-  // V8 otherwise takes some of a request's objects for long-lived, and then keeps all that they point to.
-  setFlagsFromString('--no-allocation-site-pretenuring')
   const logins = readLogins(deployment)
   const metrics = new Metrics()
   const audit = deployment.options.auditLog

@@ -52,11 +52,18 @@ const prepareBucket = rememberLast(({ url, region, accessKeyId, secretAccessKey 
   return { href, protocol, hostname, host, pathname, presigner }
 }, sameBucket)
 
-/** In MongooseIM's order. */
-const PARAMETERS = ['Algorithm', 'Credential', 'Date', 'Expires', 'Signature', 'SignedHeaders']
+const [encodeCredential, encodeHeaderNames] = [rememberLast(encode), rememberLast(encode)]
 
+/** In MongooseIM's order. Only two of the values can have a character to escape. */
 function queryString(query: Record<string, unknown>): string {
-  return PARAMETERS.map((name) => `X-Amz-${name}=${encode(`${query[`X-Amz-${name}`]}`)}`).join('&')
+  return (
+    `X-Amz-Algorithm=${query['X-Amz-Algorithm']}` +
+    `&X-Amz-Credential=${encodeCredential(`${query['X-Amz-Credential']}`)}` +
+    `&X-Amz-Date=${query['X-Amz-Date']}` +
+    `&X-Amz-Expires=${query['X-Amz-Expires']}` +
+    `&X-Amz-Signature=${query['X-Amz-Signature']}` +
+    `&X-Amz-SignedHeaders=${encodeHeaderNames(`${query['X-Amz-SignedHeaders']}`)}`
+  )
 }
 
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
@@ -68,7 +75,7 @@ export async function presign(bucket: Bucket, request: ObjectRequest): Promise<s
       protocol,
       hostname,
       path: pathname + key,
-      headers: { ...request.headers, host },
+      headers: { host, ...request.headers },
     },
     {
       expiresIn: request.expiresInSeconds,

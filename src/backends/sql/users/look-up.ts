@@ -30,5 +30,5 @@ export async function userExists(database: Database, jid: BareJid): Promise<bool
   const { pool } = database
   const lookUp = lookUps.get(pool) ?? perTurn((questions: Question[]) => findKeys(pool, questions))
   lookUps.set(pool, lookUp)
-  return (await lookUp({ ...jid, database })).some((key) => belongsTo(key, jid))
+  return (await lookUp({ database, ...jid })).some((key) => belongsTo(key, jid))
 }
