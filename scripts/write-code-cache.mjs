@@ -5,7 +5,6 @@ import { createServer } from 'node:http'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { setFlagsFromString } from 'node:v8'
 
 const { cacheDirectory, loadBundle, scripts } = createRequire(import.meta.url)('../bin/load-bundle.js')
 const home = mkdtempSync(join(tmpdir(), 'ctl-build-'))
@@ -37,11 +36,6 @@ writeFileSync(
   [access]
   c2s = [{ acl = "all", value = "allow" }]`,
 )
-
-// Most of pg runs only with a database, so all of it is compiled.
-setFlagsFromString('--no-lazy')
-loadBundle('pg.js')
-setFlagsFromString('--lazy')
 
 const commands = [
   '--help',

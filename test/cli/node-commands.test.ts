@@ -4,6 +4,7 @@ import { getNullableType, isEnumType, isInputObjectType, isListType, isNonNullTy
 import { expect, test } from 'vitest'
 import { closedUrl, clusterToml } from '../harness/clusters'
 import { fixtureJson } from '../harness/fixtures'
+import { listen } from '../harness/http'
 import { Operator } from '../harness/operator'
 import { nodeError, nodeSchema, startNode } from '../harness/stand-in-node'
 import { minimalToml } from '../harness/suites'
@@ -168,4 +169,9 @@ test('a partial answer is printed as mongooseimctl did, and a table has both the
     stdout: expect.stringMatching(/is_running +│ +yes/),
     stderr: expect.stringContaining(message),
   })
+})
+
+test('an endpoint that has no schema is named as the cause', async () => {
+  const url = `${await listen((request, response) => request.resume().on('end', () => response.end('{"data":{}}')))}/api/graphql`
+  expect((await operatorAt({ url }).run('session countSessions')).code).toBe('not_graphql')
 })

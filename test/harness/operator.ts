@@ -62,9 +62,6 @@ export class Operator {
   async run(argv, { input, ...options } = {}) {
     const env = { ...this.env, ...options.env }
     const isPlain = Object.keys(env).every((name) => name.startsWith('CTL_'))
-    require('node:fs').appendFileSync(
-      `${globalThis.__vitest_worker__?.filepath} ${this.reusesProcess && isPlain}\n`,
-    )
     if (this.reusesProcess && isPlain)
       return outcome(...(await runInResident(wordsOf(argv), { cwd: this.directory, env, input })))
     const { child, finished } = this.start(argv, options)

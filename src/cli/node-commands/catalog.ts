@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { join } from 'node:path'
 import type { ApiClient } from '../../backends/graphql/client'
 import type { OperationSpec } from '../../backends/graphql/operation-spec'
+import { CtlError } from '../../support/errors'
 import { readTextIfPresent, replacePrivateFile } from '../../support/files'
 import { parseVersioned } from '../../support/versioned-json'
 import { safeLine } from '../output/terminal-text'
@@ -46,6 +47,8 @@ export class NodeCatalog {
     const { buildClientSchema, getIntrospectionQuery } = await import('graphql')
     const { describeOperation, operationFields } = await import('../../backends/graphql/read-operations')
     const introspection = await this.client.send({ document: getIntrospectionQuery(), kind: 'query' })
+    if (!Object(introspection).__schema)
+      throw new CtlError('not_graphql', 'The endpoint answered without its schema. Check the URL.')
     const schema = buildClientSchema(introspection as Parameters<typeof buildClientSchema>[0])
     const described = operationFields(schema)
       .filter(({ name }) => name.includes('.'))
