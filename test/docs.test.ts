@@ -46,7 +46,11 @@ test("the README's commands give the output that it shows", async () => {
 test.each(pages)('%s uses only commands and flags that exist', (page) => {
   const released = new Set(read('test/released-interface.txt').replace(/[[\]]/g, '').split('\n'))
   const text = read(page)
-  const calls = [...blocks(text, 'sh'), ...text.matchAll(/`(ctl [^`\n]+)`/g)]
+  const calls = [
+    ...blocks(text, 'sh'),
+    ...(text.match(/^\$ ctl .*/gm) ?? []),
+    ...text.matchAll(/`(ctl [^`\n]+)`/g),
+  ]
     .join('\n')
     .match(/\bctl [a-z][^\n|&`,)]*/g)
   const unknown = (calls ?? []).flatMap((call) => {
