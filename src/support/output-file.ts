@@ -24,13 +24,15 @@ export async function writeOutputFile(path: string, content: Content): Promise<v
 async function replaceFile(path: string, content: Content): Promise<void> {
   const temporary = temporaryNameFor(path)
   const discard = () => rmSync(temporary, { force: true })
-  const fd = openSync(temporary, 'wx', PRIVATE_FILE)
+  // Before the file is there, or a signal in between would leave it.
   const stopWatching = beforeTermination(discard)
+  let fd: number | undefined
   try {
+    fd = openSync(temporary, 'wx', PRIVATE_FILE)
     await pipeline(content, createWriteStream('', { fd, flush: true }))
     renameSync(temporary, path)
   } finally {
+    if (fd !== undefined) discard()
     stopWatching()
-    discard()
   }
 }
