@@ -6,6 +6,7 @@ import { prepareDomain } from '../src/formats/xmpp/jid'
 import { Unreadable } from '../src/formats/xmpp/payload-limits'
 import { reportOf } from '../src/support/check-steps'
 import { UsageError } from '../src/support/errors'
+import { endingSignals } from '../src/support/termination'
 
 const STEP_TIMEOUT_MS = 10_000
 const EXIT_INTERRUPTED = 130
@@ -49,7 +50,7 @@ export default defineCommand({
       : throwAwayCast(await session.api(), domain)
 
     const interruption = new AbortController()
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort())
+    for (const signal of endingSignals) process.on(signal, () => interruption.abort())
     const timeoutMs = session.globals.requestTimeout || STEP_TIMEOUT_MS
     const steps = await tellStory({ cast, domain, service, iq, timeoutMs, interrupted: interruption.signal })
     if (interruption.signal.aborted) process.exitCode = EXIT_INTERRUPTED

@@ -4,6 +4,7 @@ import type { Mistake } from '../formats/quantities/mistake'
 import { readSize } from '../formats/quantities/size'
 import { readTime } from '../formats/quantities/time'
 import { CtlError, UsageError } from '../support/errors'
+import { LONGEST_TIMER_MS } from '../support/time'
 import { kebabCase } from '../support/words'
 import { outputFormats } from './output/printer'
 
@@ -26,9 +27,6 @@ export const textFlag = Flags.custom<string>({
 })
 
 const usageOf = (name: string) => (problem: string) => new UsageError(`--${name} ${problem}`)
-
-/** Node fires a longer timer at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1
 
 /** Gives milliseconds. */
 export const durationFlag = Flags.custom<number, { bareUnit?: 'ms' | 's'; isTimer?: boolean }>({

@@ -1,4 +1,4 @@
-const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
+export const endingSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
 const GRACE_MS = 2000
 
 type CleanUp = () => void | Promise<void>
@@ -14,12 +14,12 @@ async function terminate(signal: NodeJS.Signals): Promise<void> {
 }
 
 function stopListening(): void {
-  for (const signal of signals) process.off(signal, terminate)
+  for (const signal of endingSignals) process.off(signal, terminate)
 }
 
 /** Runs `cleanUp` if a signal is about to end the process. Gives a function that takes it back. */
 export function beforeTermination(cleanUp: CleanUp): () => void {
-  if (pending.size === 0) for (const signal of signals) process.on(signal, terminate)
+  if (pending.size === 0) for (const signal of endingSignals) process.on(signal, terminate)
   pending.add(cleanUp)
   return () => {
     pending.delete(cleanUp)

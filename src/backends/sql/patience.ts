@@ -1,4 +1,5 @@
 import { CtlError } from '../../support/errors'
+import { LONGEST_TIMER_MS } from '../../support/time'
 
 /** When to stop waiting for the database. */
 export interface Patience {
@@ -8,7 +9,6 @@ export interface Patience {
 }
 
 export const STATEMENT_TIMEOUT_MS = 30_000
-const LONGEST_TIMER_MS = 2 ** 31 - 1
 
 export class GaveUp extends CtlError {}
 
