@@ -12,13 +12,13 @@ const DISTINCT_ROWS = 100_000
 const ROOMS = 200
 type Database = Awaited<ReturnType<typeof createDatabase>>
 
-async function readPayloads(): Promise<Buffer[]> {
+export async function readPayloads(format: 'compressed' | 'xml' = 'compressed'): Promise<Buffer[]> {
   const payloads: Buffer[] = []
   const splitter = new FrameSplitter({
     frame: (bytes, start, end) => payloads.push(bytes.subarray(start, end)),
     oversized() {},
   })
-  splitter.push(readFileSync(`${await writeCorpus('compressed', DISTINCT_ROWS)}.in`))
+  splitter.push(readFileSync(`${await writeCorpus(format, DISTINCT_ROWS)}.in`))
   return payloads
 }
 

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util'
 import { cleanUp } from '../test/harness/cleanup'
 import { accounts } from './accounts'
 import { archive, migration } from './archive'
+import { cassandra, elasticsearch } from './archive-servers'
 import type { BenchOptions } from './measure'
 import { server } from './server'
 import { startUp } from './start-up'
@@ -17,6 +18,8 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   accounts,
   migration,
   archive,
+  cassandra,
+  elasticsearch,
   server,
 }
 

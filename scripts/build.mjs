@@ -13,6 +13,7 @@ const root = fileURLToPath(new URL('..', import.meta.url))
 const separate = [
   '@aws-sdk/s3-request-presigner',
   '@xmpp/client',
+  'cassandra-driver',
   'fflate',
   'graphql',
   'iconv-lite',
@@ -50,8 +51,8 @@ await build({
   target: 'node20',
   format: 'cjs',
   mainFields: ['module', 'main'],
-  // libsql is native; the other two are optional imports of oclif and pg that ctl never reaches.
-  external: ['libsql', 'typescript', 'pg-native'],
+  // libsql is native; the others are optional imports of oclif and the drivers that ctl never reaches.
+  external: ['libsql', 'typescript', 'pg-native', 'kerberos'],
   inject: ['src/backends/graphql/light-headers.ts'],
   define: {
     // npm checks the version of Node when it installs, so oclif need not at every start.

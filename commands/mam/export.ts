@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import { checkOneSelection, selectionFlags } from '../../src/cli/archive-jobs'
+import { checkOneSelection, parseShard, selectionFlags, shardFlag } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
 import { csvRecord } from '../../src/cli/output/printer'
@@ -28,6 +28,7 @@ export default defineCommand({
   },
   flags: {
     ...selectionFlags,
+    ...shardFlag,
     filename: textFlag({
       default: '-',
       helpValue: 'FILE',
@@ -43,8 +44,10 @@ export default defineCommand({
     checkOneSelection(flags, { required: false })
     const { filename } = flags
     const asCsv = (flags.format ?? (filename === '-' && session.globals.output)) === 'csv'
+    // Sent only when it is needed, since an older `ctl serve` does not know it.
+    const share = flags.shard === '1/1' ? { shard: undefined } : parseShard(flags.shard)
     const api = await session.jobApi()
-    const steps = stepsOf((cursor) => api.call('mam.exportStep', { ...flags, cursor }))
+    const steps = stepsOf((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
     const exported = await writeExport(session, {
       filename,
       unit: 'messages',

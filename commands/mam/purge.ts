@@ -64,7 +64,8 @@ export default defineCommand({
     const api = await session.jobApi()
     const total = await countMessages(api, args)
     let deleted = dryRun ? total : 0
-    if (!dryRun && total > 0) {
+    // In Cassandra, a message that is not counted may have left copies.
+    if (!dryRun && (total > 0 || flags.yes)) {
       const where = flags.user ?? flags.room ?? flags.domain ?? (flags.orphans ? 'no owner' : 'every archive')
       await confirm(
         session,

@@ -1,6 +1,7 @@
+import type { MessageDetails } from '../formats/archive/details'
 import type { StoredFormat } from '../formats/archive/payload'
 import type { ArchiveKind } from '../formats/archive/settings'
-import type { BareJid } from '../formats/xmpp/jid'
+import type { BareJid, Jid } from '../formats/xmpp/jid'
 import type { Territory } from '../formats/xmpp/territory'
 
 /** The archive of one user or room, those of a domain, those whose owner is gone, or with none of these, all. */
@@ -10,93 +11,164 @@ export interface Owners {
   orphans?: boolean
 }
 
-/** Messages are ordered by their archive's number, then by id. */
-export interface Position {
-  archive: number
+/** Where a walk goes on, in the store's own terms. It comes back from a caller, so the store must check it. */
+export type Place = string[]
+
+export interface Step {
+  /** Undefined at the end. */
+  next?: Place
+}
+
+/** One of `count` shares of the work. Shares never overlap, whenever each is done. */
+export interface Shard {
+  index: number
+  count: number
+}
+
+export interface Walk {
+  after?: Place
+  /** The most rows to examine in this step. */
+  limit: number
+  shard?: Shard
+}
+
+export interface MessageKey {
+  /** Undefined if the owner is gone. */
+  owner?: BareJid
   id: bigint
 }
 
-export interface StoredMessage extends Position {
+export interface StoredMessage extends MessageKey {
   payload: Buffer
-  searchBody: string | null
-  originId: string | null
-  /** One-to-one only. The JIDs are as stored, so they may be shortened. */
-  from?: string
-  remoteBareJid?: string
-  remoteResource?: string
-  direction?: string
-  isGroupchat?: boolean
-  /** Groupchat only. The sender is the number of their own archive, and null before the migration. */
-  nick?: string
-  sender?: number | null
+  /** In a room: room@host/nick. */
+  from: string
+  /** The other party. In a room: the sender's bare JID, or null if that is not known. */
+  with: string | null
+  /** The message has a sender, whose name is gone. */
+  isSenderGone?: boolean
+  /** Undefined where the backend does not store them. */
+  details?: MessageDetails
+}
+
+export interface NewMessage {
+  owner: BareJid
+  id: bigint
+  payload: Buffer
+  from: Jid
+  with?: Jid
+  details: MessageDetails
 }
 
 export interface Filter {
-  fromId?: bigint
   belowId?: bigint
   formats?: StoredFormat[]
   withoutSender?: boolean
-  shard?: { index: number; count: number }
-  remoteBareJids?: string[]
-  remoteResource?: string
-  nick?: string
-  sender?: number
+}
+
+export interface Search {
+  fromId?: bigint
+  belowId?: bigint
+  /** In a room: a sender, or room@host/nick. */
+  party?: Jid
   /** Passes the messages whose search body has them all, or that have no search body. */
   words?: string[]
 }
 
-export interface Page<Message> {
-  messages: Message[]
-  /** Also counts the rows that the filter did not pass. */
+export interface Page extends Step {
+  messages: StoredMessage[]
+  /** Also counts the rows that a filter did not pass. */
   examined: number
-  /** Undefined at the end. */
-  last?: Position
 }
 
-export interface ScanOptions {
-  after?: Position
-  limit: number
-  filter?: Filter
+export interface SearchResult extends Omit<Page, 'next'> {
+  /** The id to go on below. Undefined at the end. */
+  lastId?: bigint
 }
 
-export type Payload = Pick<StoredMessage, 'archive' | 'id' | 'payload'>
+export interface Count extends Step {
+  messages: number
+}
 
-export interface ArchiveTotals {
-  archive: number
+export interface ArchiveSize {
+  owner?: BareJid
   messages: number
   bytes: number
+}
+
+export interface ArchiveTotals extends ArchiveSize {
   oldestId: bigint
   newestId: bigint
   xml: number
   compressed: number
 }
 
-/** One kind of archive in one place. No method does an unbounded amount of work but `finishSenders`. */
+export interface Totals extends Step {
+  /** What this step saw of each archive. */
+  parts: ArchiveTotals[]
+  /** The whole size of the archives that end in this step. */
+  finished: ArchiveSize[]
+  /** Days since the epoch, to the number of messages. */
+  days: Map<number, number>
+}
+
+/** Why a message is left as it is. */
+export interface Refusal {
+  code: 'unreadable' | 'wrong_format' | 'no_sender' | 'no_owner' | 'sender_gone'
+  reason: string
+}
+
+export const unstorableSender: Refusal = {
+  code: 'no_sender',
+  reason: 'its sender is not a JID that can be stored',
+}
+
+export type Problem = MessageKey & Refusal
+
+export interface Revision extends Step {
+  examined: number
+  changed: number
+  /** Messages that somebody else changed or deleted meanwhile. */
+  missed: number
+  problems: Problem[]
+}
+
+/**
+ * One kind of archive in one place. No method does an unbounded amount of work but `finishSenders`. A change that is
+ * stopped at any point is completed by making it again.
+ */
 export interface ArchiveStore {
   readonly kind: ArchiveKind
-  /** Archives that come after the one of that number, a few hundred at a time. */
-  archives(owners: Owners, after: number): Promise<number[]>
-  namesOf(archives: number[]): Promise<Map<number, BareJid>>
-  /** Gives each JID's number, by its text. A name that cannot be stored is left out. */
-  numbersOf(jids: BareJid[], options: { create: boolean }): Promise<Map<string, number>>
+  /** As mod_mam.backend names it. */
+  readonly backend: string
+  /** The server, for messages. */
+  readonly name: string
+  /** The formats that it can hold. */
+  readonly formats: StoredFormat[]
+  /** The column or field that the sender migration fills. */
+  readonly senderField: string
 
-  scan(owners: Owners, options: ScanOptions): Promise<Page<StoredMessage>>
-  scanPayloads(owners: Owners, options: ScanOptions): Promise<Page<Payload>>
+  /** Whether anything is stored under one of the names, be it only that an archive once was. */
+  knows(territory: Territory): Promise<boolean>
+  /** Archive by archive, oldest first. */
+  scan(owners: Owners, walk: Walk): Promise<Page>
   /** Newest first. */
-  latest(archive: number, filter: Filter, limit: number): Promise<Page<StoredMessage>>
-  count(archives: number[], filter: Filter): Promise<number>
-  totals(archives: number[]): Promise<ArchiveTotals[]>
-  /** Days since the epoch, to the number of messages. */
-  countByDay(archives: number[]): Promise<Map<number, number>>
+  latest(owner: BareJid, search: Search, limit: number): Promise<SearchResult>
+  count(owners: Owners, filter: Filter, after?: Place): Promise<Count>
+  totals(owners: Owners, after?: Place): Promise<Totals>
 
-  deleteBelow(archives: number[], id: bigint, limit: number): Promise<number>
-  /** Gives those that were not there yet. */
-  add(messages: StoredMessage[], options: { dryRun: boolean }): Promise<StoredMessage[]>
-  /** Changes only rows that still have their old payload, and gives their number. */
-  replacePayloads(changes: (Payload & { replacement: Buffer })[]): Promise<number>
+  /** Without `belowId`, the archives go whole. */
+  delete(owners: Owners, belowId: bigint | undefined, walk: Omit<Walk, 'shard'>): Promise<Count>
+  /** Gives how many were not there yet. */
+  add(messages: NewMessage[], options: { dryRun: boolean }): Promise<number>
+  /** Replaces the payloads that have one of these formats. */
+  rewrite(
+    owners: Owners,
+    formats: StoredFormat[],
+    walk: Omit<Walk, 'shard'>,
+    change: (payload: Buffer) => Buffer | Refusal,
+  ): Promise<Revision>
 
-  readonly requiresSender: boolean
   prepareSenders(): Promise<void>
-  setSenders(changes: (Position & { sender: number })[]): Promise<number>
+  fillSenders(owners: Owners, walk: Walk, find: (payload: Buffer) => BareJid | Refusal): Promise<Revision>
   finishSenders(): Promise<void>
 }

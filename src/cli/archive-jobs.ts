@@ -22,6 +22,16 @@ export const selectionFlags = {
   all: Flags.boolean({ summary: 'Every archive.' }),
 }
 
+export const shardFlag = {
+  shard: textFlag({ default: '1/1', helpValue: 'I/N', summary: 'Do only share I of N, counted from 1.' }),
+}
+
+export function parseShard(text: string): { shard: number; shards: number } {
+  const [shard = 0, shards = 0] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : []
+  if (shard < 1 || shard > shards) throw new UsageError('--shard is I/N, where I is from 1 to N.')
+  return { shard, shards }
+}
+
 export function checkOneSelection(flags: Record<string, unknown>, { required }: { required: boolean }): void {
   const names = [...Object.keys(selectionFlags), 'orphans'].filter((name) => name in flags)
   const given = names.filter((name) => flags[name]).length

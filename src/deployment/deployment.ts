@@ -1,4 +1,6 @@
 import { join } from 'node:path'
+import type { ArchiveServer } from '../backends/archive-server'
+import { type Patience, STATEMENT_TIMEOUT_MS } from '../backends/patience'
 import { Database } from '../backends/sql/database'
 import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../formats/config/database-address'
 import type { Config } from '../formats/config/settings'
@@ -31,6 +33,7 @@ const keyOf = rememberLast((address: DatabaseAddress) => JSON.stringify(address)
 /** The databases and settings that a control plane works on. */
 export class Deployment {
   private readonly databases = new Map<string, Promise<Database>>()
+  private readonly archiveServers = new Map<string, Promise<ArchiveServer>>()
 
   readonly home: string
   readonly nodeUrls: Map<string, URL>
@@ -73,6 +76,16 @@ export class Deployment {
     return !this.options.configPath && !this.databaseOverride
   }
 
+  /** `--database` may name a copy. A change to the config's nodes or archive servers would then hit the original. */
+  get mayBeACopy(): boolean {
+    const pool = this.config?.globalPool
+    return Boolean(
+      this.databaseOverride &&
+        typeof pool === 'object' &&
+        describeAddress(pool) !== describeAddress(this.databaseOverride),
+    )
+  }
+
   /** Where a host type keeps its data. Without one: where domains and cluster discovery are kept. */
   addressOf(hostType?: string): DatabaseAddress {
     const { config } = this
@@ -99,6 +112,10 @@ export class Deployment {
     const { config } = this
     const pool = hostType === undefined ? config?.globalPool : config?.settings.get(hostType)?.pool
     return !config || this.databaseOverride !== undefined || typeof pool === 'object'
+  }
+
+  get hasAnyDatabase(): boolean {
+    return this.hostTypes.some((hostType) => this.hasDatabase(hostType))
   }
 
   /** Every distinct database, without credentials. Host types may each have a pool of their own. */
@@ -160,7 +177,20 @@ export class Deployment {
     return database
   }
 
+  /** `open` is called once for each backend. */
+  async archiveServer(
+    backend: string,
+    open: (patience: Patience) => Promise<ArchiveServer>,
+  ): Promise<ArchiveServer> {
+    const { signal, statementTimeoutMs: timeoutMs = STATEMENT_TIMEOUT_MS } = this.options
+    if (this.lender) return (await this.lender.archiveServer(backend, open)).until(signal)
+    const server = this.archiveServers.get(backend) ?? open({ signal, timeoutMs })
+    this.archiveServers.set(backend, server)
+    return server
+  }
+
   async close(): Promise<void> {
-    await Promise.allSettled([...this.databases.values()].map(async (database) => (await database).close()))
+    const opened = [...this.databases.values(), ...this.archiveServers.values()]
+    await Promise.allSettled(opened.map(async (each) => (await each).close()))
   }
 }

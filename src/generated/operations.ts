@@ -26,14 +26,14 @@ export interface Operations {
   'gdpr.personalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PersonalDataPage }
   'mam.search': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; with?: Types.Scalars['JID']['input']; after?: Types.Scalars['DateTime']['input']; before?: Types.Scalars['DateTime']['input']; text?: Types.Scalars['NonEmptyString']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.SearchPage }
   'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
-  'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
+  'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
   'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
   'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.crossing': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind }; result: Types.Crossing }
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
-  'database.init': { args: {  }; result: Types.DatabaseInitPayload }
+  'database.init': { args: { replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
   'doctor': { args: {  }; result: Types.CheckReport }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -404,7 +404,7 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
   "mam.exportStep": {
     "name": "mam.exportStep",
     "kind": "query",
-    "description": "A page of messages, each as a line of the export format.",
+    "description": "A page of messages, each as a line of the export format. Shards count from 1.",
     "args": {
       "user": {
         "type": "BareJID",
@@ -416,6 +416,14 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       },
       "domain": {
         "type": "DomainName",
+        "description": ""
+      },
+      "shard": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "shards": {
+        "type": "PosInt",
         "description": ""
       },
       "cursor": {
@@ -592,8 +600,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
   "database.init": {
     "name": "database.init",
     "kind": "mutation",
-    "description": "Create MongooseIM's tables in an empty database.",
-    "args": {},
+    "description": "Create MongooseIM's tables in an empty database, and those of an archive in Cassandra or Elasticsearch.",
+    "args": {
+      "replicationFactor": {
+        "type": "PosInt",
+        "description": "Create Cassandra's keyspace too, with this many replicas in one data centre."
+      }
+    },
     "selection": "{ message tables }"
   },
   "doctor": {

@@ -530,6 +530,8 @@ export type MamAdminQueryexportStepArgs = {
   user?: InputMaybe<Scalars['BareJID']['input']>;
   room?: InputMaybe<Scalars['BareJID']['input']>;
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  shard?: InputMaybe<Scalars['PosInt']['input']>;
+  shards?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -756,6 +758,11 @@ export type ControlPlaneStatus = {
 
 export type DatabaseAdminMutation = {
   init: Maybe<DatabaseInitPayload>;
+};
+
+
+export type DatabaseAdminMutationinitArgs = {
+  replicationFactor?: InputMaybe<Scalars['PosInt']['input']>;
 };
 
 export type DatabaseInitPayload = {

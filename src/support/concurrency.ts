@@ -1,15 +1,26 @@
 import { availableParallelism } from 'node:os'
 
-/** Keeps every core busy, without filling the thread pool's queue ahead of other requests. */
-export async function mapOnAllCores<Item, Result>(
+/** At most `lanes` at a time. After a failure no more is started, and what is under way is awaited. */
+export async function mapInLanes<Item, Result>(
   items: Item[],
+  lanes: number,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
   const results: Result[] = []
+  const failures: unknown[] = []
   const queue = items.entries()
   const lane = async () => {
-    for (const [index, item] of queue) results[index] = await work(item)
+    for (const [index, item] of queue) if (failures.length === 0) results[index] = await work(item)
   }
-  await Promise.all(Array.from({ length: availableParallelism() + 1 }, lane))
+  await Promise.all(Array.from({ length: lanes }, () => lane().catch((error) => failures.push(error))))
+  if (failures.length > 0) throw failures[0]
   return results
+}
+
+/** Keeps every core busy, without filling the thread pool's queue ahead of other requests. */
+export function mapOnAllCores<Item, Result>(
+  items: Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  return mapInLanes(items, availableParallelism() + 1, work)
 }

@@ -5,17 +5,25 @@ export function encodeCursor(...parts: string[]): string {
   return Buffer.from(JSON.stringify(parts)).toString('base64url')
 }
 
-/** `shapes` has a pattern for each part. */
-export function decodeCursor(cursor: string, ...shapes: RegExp[]): string[] {
+export function cursorParts(cursor: string): string[] {
   try {
     const parts = JSON.parse(Buffer.from(cursor, 'base64url').toString())
-    const fits = (shape: RegExp, index: number) =>
-      typeof parts[index] === 'string' && shape.test(parts[index])
-    if (Array.isArray(parts) && parts.length === shapes.length && shapes.every(fits)) return parts
+    if (Array.isArray(parts) && parts.every((part) => typeof part === 'string')) return parts
   } catch {
     // Refused below, like one of another shape.
   }
   throw badCursor()
+}
+
+/** `shapes` has a pattern for each part. */
+export function checkParts(parts: string[], ...shapes: RegExp[]): string[] {
+  if (parts.length === shapes.length && shapes.every((shape, index) => shape.test(parts[index] as string)))
+    return parts
+  throw badCursor()
+}
+
+export function decodeCursor(cursor: string, ...shapes: RegExp[]): string[] {
+  return checkParts(cursorParts(cursor), ...shapes)
 }
 
 export function badCursor(): CtlError {
@@ -28,6 +36,7 @@ export function badCursor(): CtlError {
 export const ANY_TEXT = /^[^\0]*$/
 /** Short enough for a signed 64-bit column. */
 export const DIGITS = /^(\d{1,18}|[1-8]\d{18})$/
+export const SIGNED_DIGITS = /^-?\d{1,19}$/
 
 /** Calls `step` with each cursor that it gives, until it gives none. */
 export async function* stepsOf<Step extends { cursor: string | null }>(

@@ -32,6 +32,10 @@ export function exitCodeFor(errorCode: string | undefined): number {
   return unreachableCodes.has(errorCode ?? '') ? ExitCode.unreachable : ExitCode.failed
 }
 
+export function isUnreachable(error: unknown): boolean {
+  return exitCodeFor(codeOf(error)) === ExitCode.unreachable
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }

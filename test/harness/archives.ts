@@ -36,3 +36,22 @@ export async function addOwners(database, ...jids) {
   for (const jid of jids)
     await database.insert('mam_server_user', [{ user_name: jid.split('@')[0], server: jid.split('@')[1] }])
 }
+
+/** For `any-archive`. Message n is in one of three rooms, from User(n % 7), and has no sender, as in 3.3.0. */
+export function oldRoomMessages(count, encode) {
+  return Array.from({ length: count }, (_, n) => ({
+    kind: 'muc',
+    owner: `r${n % 3}@muc.localhost`,
+    id: idAt('2020-01-01', n),
+    from: `r${n % 3}@muc.localhost/nick${n % 7}`,
+    with: null,
+    payload: encode(groupchat(`User${n % 7}@Example.com/res`, element('body', {}, `${n}`))),
+  }))
+}
+
+export const withSenders = (messages) =>
+  messages.map((each, n) => ({ ...each, with: `user${n % 7}@example.com` }))
+
+export function incoming(owner, id, payload, from = 'bob@other.org/res') {
+  return { kind: 'pm', owner, id, from, with: from, payload }
+}

@@ -1,5 +1,13 @@
+import { canStart, startCassandra, startSearchServer } from './java-servers'
 import { findProgram } from './processes'
 import { startMariadb, startPostgres, startSwift } from './servers'
+
+const javaServer = (name, start) => ({
+  programs: ['openssl'],
+  isFetched: canStart(name),
+  packages: 'openjdk-17-jre-headless maven openssl, and npm run fetch-servers',
+  start,
+})
 
 const needs = {
   postgres: { programs: ['initdb', 'openssl'], packages: 'postgresql openssl', start: startPostgres },
@@ -9,6 +17,12 @@ const needs = {
     packages: 'swift swift-proxy swift-account swift-container swift-object memcached curl',
     start: startSwift,
   },
+  cassandra: javaServer('cassandra', startCassandra),
+  elasticsearch: javaServer('elasticsearch', () => startSearchServer('elasticsearch')),
+  // The variable names another server without mapping types, or with them, to run the same suites on.
+  opensearch: process.env.CTL_TEST_SEARCH_URL
+    ? { programs: [], start: () => ({ url: process.env.CTL_TEST_SEARCH_URL, stop() {} }) }
+    : javaServer('opensearch', () => startSearchServer('opensearch')),
   ldap: { programs: ['slapd', 'slapadd', 'openssl'], packages: 'slapd openssl' },
   xmpp: { programs: ['prosody'], packages: 'prosody' },
   erlang: { programs: ['escript'], packages: 'erlang-base' },
@@ -19,7 +33,9 @@ const needs = {
 
 /** Starts the servers that are installed. Tests learn of them through `inject('available')`. */
 export default async function setup({ provide }) {
-  const missing = Object.entries(needs).filter(([, { programs }]) => !programs.every(findProgram))
+  const missing = Object.entries(needs).filter(
+    ([, { programs, isFetched = true }]) => !isFetched || !programs.every(findProgram),
+  )
   const skipped = missing
     .map(([name, { packages }]) => `Skipping the ${name} tests. To run them: apt-get install ${packages}`)
     .join('\n')

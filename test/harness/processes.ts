@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { chownSync, existsSync, mkdtempSync, readdirSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
-import { delimiter, join } from 'node:path'
+import { delimiter, isAbsolute, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 
 export function findProgram(name) {
@@ -28,8 +28,8 @@ export async function freePort() {
 
 /** Database servers refuse to run as root, so root runs them as their own user. */
 export function serverDirectory(user) {
-  const directory = mkdtempSync(join(tmpdir(), `ctl-test-${user}-`))
-  if (process.getuid?.() !== 0) return { directory, as: { cwd: directory } }
+  const directory = mkdtempSync(join(tmpdir(), `ctl-test-${user ?? 'server'}-`))
+  if (!user || process.getuid?.() !== 0) return { directory, as: { cwd: directory } }
   const id = (flag) => Number(execFileSync('id', [flag, user]))
   chownSync(directory, id('-u'), id('-g'))
   return { directory, as: { cwd: directory, uid: id('-u'), gid: id('-g') } }
@@ -47,11 +47,15 @@ export async function waitFor(what, check, timeoutMs = 60_000) {
 
 /** Starts a server and waits until its log matches `ready`. Gives a function that stops it. */
 export async function startDaemon(program, args, options, ready, stopSignal = 'SIGTERM') {
-  const child = spawn(findProgram(program), args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] })
+  const child = spawn(isAbsolute(program) ? program : findProgram(program), args, {
+    ...options,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  })
   const exited = once(child, 'exit')
-  let log = ''
+  let [log, isReady] = ['', false]
   for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (chunk) => {
+      isReady ||= ready.test(log + chunk)
       log = (log + chunk).slice(-20_000)
     })
   }
@@ -60,7 +64,7 @@ export async function startDaemon(program, args, options, ready, stopSignal = 'S
     await exited
   }
   try {
-    await waitFor(program, () => child.exitCode !== null || ready.test(log))
+    await waitFor(program, () => child.exitCode !== null || isReady, 180_000)
     if (child.exitCode !== null) throw new Error('it exited')
   } catch (error) {
     await stop()

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
 import { atCleanup } from './cleanup'
 
-/** A URL that reaches the database through a relay, whose connections `cut` drops and `freeze` silences. */
+/** A URL that reaches the database through a relay, whose connections `cut` drops and `freeze` silences. After `thaw`, new ones work. */
 export async function relayTo(databaseUrl) {
   const url = new URL(databaseUrl)
   const port = Number(url.port)
@@ -24,5 +24,8 @@ export async function relayTo(databaseUrl) {
     isFrozen = true
     for (const socket of sockets) socket.unpipe().pause()
   }
-  return { url: url.href, cut, freeze }
+  const thaw = () => {
+    isFrozen = false
+  }
+  return { url: url.href, cut, freeze, thaw }
 }

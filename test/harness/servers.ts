@@ -10,7 +10,7 @@ import { findProgram, freePort, serverDirectory, startDaemon } from './processes
 export const DATABASE_PASSWORD = 'db-canary-pw'
 const run = promisify(execFile)
 
-async function restartable(directory, start) {
+export async function restartable(directory, start) {
   let stop = await start()
   return {
     halt: () => stop(),

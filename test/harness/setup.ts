@@ -7,6 +7,6 @@ import { Operator } from './operator'
 fc.configureGlobal({ seed: 5222, numRuns: 500 })
 afterAll(cleanUp)
 // In the other folders, how the process starts and ends is a part of the subject.
-Operator.reusesProcess = /^(topics|deployment|formats|backends\/ldap)\//.test(
+Operator.reusesProcess = /^(topics|deployment|formats|backends\/(ldap|cassandra|elasticsearch))\//.test(
   relative('test', expect.getState().testPath),
 )

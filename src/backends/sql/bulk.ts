@@ -2,6 +2,7 @@
 
 import { type InsertObject, type RawBuilder, sql } from 'kysely'
 import type { DatabaseKind } from '../../formats/config/database-address'
+import { chunksOf } from '../../support/lists'
 import type { Database } from './database'
 import type { Tables } from './tables'
 
@@ -14,10 +15,6 @@ export interface Replacement<Value> {
 
 /** SQLite takes at most 500 terms in a UNION. */
 const ROWS_PER_STATEMENT = 500
-
-function* chunksOf<Item>(items: Item[], size: number): Generator<Item[]> {
-  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size)
-}
 
 type AnyReplacement = Replacement<number | Buffer>
 

@@ -5,17 +5,15 @@ import {
   describeAddress,
 } from '../../formats/config/database-address'
 import { codeOf } from '../../support/errors'
+import { type Patience, SCAN_TIMEOUTS, STATEMENT_TIMEOUT_MS } from '../patience'
 import { createDriver } from './driver'
 import type { CatalogRow, Condition, Engine } from './engines/engine'
-import { type Patience, STATEMENT_TIMEOUT_MS } from './patience'
 import type { Tables } from './tables'
 
 /** Table name to column name to column. */
 export type Catalog = Map<string, Map<string, CatalogRow>>
 
 const TRANSACTION_ATTEMPTS = 4
-/** A scan may take this many times the statement timeout. */
-const SCAN_TIMEOUTS = 120
 
 /** Each driver is loaded only when it is used. Nothing connects before the first query. */
 async function engineFor(address: DatabaseAddress): Promise<Engine> {

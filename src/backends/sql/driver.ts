@@ -1,8 +1,8 @@
 import type { CompiledQuery, DatabaseConnection, Driver, QueryResult } from 'kysely'
 import type { CtlError } from '../../support/errors'
+import { explainFailure } from '../database-failures'
+import { GaveUp, type Patience, patiently } from '../patience'
 import type { Connection, Engine } from './engines/engine'
-import { explainFailure } from './failures'
-import { GaveUp, type Patience, patiently } from './patience'
 
 class Session implements DatabaseConnection {
   /** Why the connection must not be used again. */

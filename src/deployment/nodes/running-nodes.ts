@@ -3,7 +3,6 @@
 import type { ApiClient } from '../../backends/graphql/client'
 import { ApiError } from '../../backends/graphql/response'
 import type { DiscoveredNode } from '../../backends/sql/discovery-rows'
-import { describeAddress } from '../../formats/config/database-address'
 import { CtlError, codeOf, messageOf } from '../../support/errors'
 import { ConnectionError } from '../../support/net/http-client'
 import type { Call } from '../call'
@@ -24,16 +23,6 @@ async function candidateNodes(deployment: Deployment): Promise<DiscoveredNode[]>
     : nodes
 }
 
-/** `--database` may name a copy, and a change sent to the config's nodes would then hit the original. */
-function mayBeACopy({ config, databaseOverride }: Deployment): boolean {
-  const pool = config?.globalPool
-  return Boolean(
-    databaseOverride &&
-      typeof pool === 'object' &&
-      describeAddress(pool) !== describeAddress(databaseOverride),
-  )
-}
-
 /** The nodes that use this database and can be asked. If none may be, `silence` says why. */
 export async function nodesToAsk(
   deployment: Deployment,
@@ -43,14 +32,14 @@ export async function nodesToAsk(
     const mayHaveNodes = databaseOverride && databaseOverride.kind !== 'sqlite'
     return { nodes: [], silence: mayHaveNodes ? 'No node was asked, for lack of --config.' : '' }
   }
-  if (mayBeACopy(deployment) && nodeUrls.size === 0) {
+  if (deployment.mayBeACopy && nodeUrls.size === 0) {
     return {
       nodes: [],
       silence: "No node was asked, because --database is not the config's. If they use it, give --nodeUrl.",
     }
   }
   const nodes = await candidateNodes(deployment)
-  return { nodes: nodes.filter(({ name }) => !mayBeACopy(deployment) || nodeUrls.has(name)) }
+  return { nodes: nodes.filter(({ name }) => !deployment.mayBeACopy || nodeUrls.has(name)) }
 }
 
 export async function findRunningNode(deployment: Deployment): Promise<NodeSearch> {

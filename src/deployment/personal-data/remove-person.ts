@@ -1,6 +1,5 @@
 // What `account removeUser` and `gdpr erase` share. A dry run and the real run start from the same plan.
 import type { Database } from '../../backends/sql/database'
-import { countRows, type Removal, sumOver, withSubject } from '../../backends/sql/owned-rows/removal'
 import { findUser } from '../../backends/sql/users/user-store'
 import { type BareJid, formatBareJid } from '../../formats/xmpp/jid'
 import type { TableRows } from '../../generated/types'
@@ -11,6 +10,7 @@ import type { Host } from '../hosts'
 import { type ClusterReach, reachCluster, warnOfUnreached } from '../nodes/cluster-reach'
 import { describeLookAlike, findLookAlike, lookAlikeRefusal } from '../nodes/look-alikes'
 import { doneInSqlOnly } from '../nodes/running-nodes'
+import type { Holdings } from './holdings'
 import { outOfReach } from './out-of-reach'
 import { removeOnNodes } from './remove-on-nodes'
 import { awaitLateRows, flushIntervalMs } from './settle'
@@ -19,9 +19,9 @@ export interface RemovalPlan {
   jid: BareJid
   /** Undefined for a visitor from a domain that is not served. */
   host?: Host
-  removals: Removal[]
+  holdings: Holdings
   cluster: ClusterReach
-  /** All that SQL has of the person, wherever it is. */
+  /** All that is stored of the person, wherever it is. */
   traces: TableRows[]
   hasAccountRow: boolean
   /** Whether a node is asked to remove the user. */
@@ -33,13 +33,13 @@ export interface RemovalPlan {
 
 export async function planRemoval(
   call: Call,
-  jid: BareJid,
   host: Host | undefined,
-  removals: Removal[],
+  holdings: Holdings,
 ): Promise<RemovalPlan> {
   const { deployment, warn } = call
+  const jid = holdings.person.user
   const user = formatBareJid(jid)
-  const traces = await sumOver(withSubject(removals, { erase: true, within: undefined }), countRows)
+  const traces = await holdings.with({ erase: true, within: undefined }).count()
   const cluster = await reachCluster(deployment)
   const hasNode = host !== undefined && cluster.groups.length > 0
   const lookAlike = hasNode ? await findLookAlike(deployment, jid) : undefined
@@ -70,7 +70,7 @@ export async function planRemoval(
   return {
     jid,
     host,
-    removals,
+    holdings,
     cluster,
     traces,
     hasAccountRow,
@@ -89,7 +89,7 @@ export interface Departure {
   failure?: CtlError
 }
 
-/** Ends the user's life on the nodes, and waits for their last writes. What is in SQL then can be removed for good. */
+/** Ends the user's life on the nodes, and waits for their last writes. What is stored then can be removed for good. */
 export async function seeOff(call: Call, plan: RemovalPlan): Promise<Departure> {
   const { jid, host, cluster, traces, goesThroughNode, accounts } = plan
   if (cluster.groups.length === 0) {
@@ -114,9 +114,10 @@ export async function seeOff(call: Call, plan: RemovalPlan): Promise<Departure> 
   warnOfUnreached(cluster, call.warn)
 
   // A node makes the archive id before it buffers a message.
-  const mayBeBuffered = wasOnline || traces.some(({ table }) => table === 'mam_server_user')
-  if (!mayBeBuffered || plan.removals.length === 0) return { wasRemoved, late: [] }
-  const { late, isQuiet } = await awaitLateRows(plan.removals, plan.bufferMs)
+  const signs = ['mam_server_user', ...plan.holdings.archives.map(({ table }) => table)]
+  const mayBeBuffered = wasOnline || traces.some(({ table }) => signs.includes(table))
+  if (!mayBeBuffered || plan.holdings.isEmpty) return { wasRemoved, late: [] }
+  const { late, isQuiet } = await awaitLateRows(plan.holdings, plan.bufferMs)
   const user = formatBareJid(jid)
   const message = `What was stored of ${user} is removed, but the nodes keep storing more. End the user's remaining sessions, and run \`ctl gdpr erase\`.`
   return {

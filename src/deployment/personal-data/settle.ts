@@ -1,11 +1,11 @@
 // A node buffers what it writes to the archive, and removing a user does not empty that buffer.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { countRows, type Removal, sumOver } from '../../backends/sql/owned-rows/removal'
 import { rowsBeyond } from '../../backends/sql/owned-rows/row-counts'
 import { archiveKinds, archiveSettings } from '../../formats/archive/settings'
 import { defaultSettings } from '../../formats/config/settings'
 import type { TableRows } from '../../generated/types'
 import type { Deployment } from '../deployment'
+import type { Holdings } from './holdings'
 
 /** For the write itself, and for what a closing session stores. */
 const MARGIN_MS = 1000
@@ -21,14 +21,14 @@ export function flushIntervalMs({ config }: Deployment): number {
 
 /** Waits until a whole flush interval brings no new row. Gives those that came, and whether they stopped. */
 export async function awaitLateRows(
-  removals: Removal[],
+  holdings: Holdings,
   bufferMs: number,
 ): Promise<{ late: TableRows[]; isQuiet: boolean }> {
   const late: TableRows[] = []
-  let before = await sumOver(removals, countRows)
+  let before = await holdings.count()
   for (let waits = 0; waits < MAX_WAITS; waits++) {
     await sleep(bufferMs + MARGIN_MS)
-    const now = await sumOver(removals, countRows)
+    const now = await holdings.count()
     const grown = rowsBeyond(now, before)
     if (grown.length === 0) return { late, isQuiet: true }
     late.push(...grown)

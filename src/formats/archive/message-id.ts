@@ -1,6 +1,14 @@
 // A message's id is its time in microseconds, times 256, plus the number of the node that stored it.
 import { formatMicroseconds, parseMicroseconds } from '../../support/time'
 
+export const LAST_ID = 2n ** 63n - 1n
+export const IDS_PER_DAY = 86_400_000_000n * 256n
+
+/** In days since the epoch. */
+export function dayOfId(id: bigint): number {
+  return Number(id / IDS_PER_DAY)
+}
+
 export function firstIdAt(time: string): bigint {
   return parseMicroseconds(time) << 8n
 }

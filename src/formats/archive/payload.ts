@@ -44,3 +44,20 @@ export function encodePayload(stanza: Element, format: StoredFormat): Buffer {
     ? Buffer.from(writeXml(stanza))
     : encodeStanza(stanza, { compressed: format === 'compressed' })
 }
+
+/** The payload in the other format, once that has been decoded again and found equal. */
+export function convertPayload(payload: Buffer, to: StoredFormat): Buffer | Unreadable {
+  const stanza = decodePayload(payload)
+  if (stanza instanceof Unreadable) return stanza
+  const converted = encodePayload(stanza, to)
+  const isFaithful = JSON.stringify(decodePayload(converted)) === JSON.stringify(stanza)
+  return isFaithful ? converted : new Unreadable(`it would not read back the same as ${to}`)
+}
+
+/** A payload for a person to read: XML, or else its bytes in base64. */
+export function payloadAsText(payload: Buffer, warn: (message: string) => void): string {
+  const stanza = decodePayload(payload)
+  if (!(stanza instanceof Unreadable)) return writeXml(stanza)
+  warn('Some archived messages cannot be decoded, and are exported as stored, in base64.')
+  return `base64:${payload.toString('base64')}`
+}

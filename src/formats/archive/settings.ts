@@ -16,6 +16,7 @@ export interface ArchiveSettings {
   /** Undefined for an encoder of the operator's own. */
   messageFormat?: StoredFormat
   jidFormat?: JidFormat
+  hasSearchBody: boolean
   defaultLimit: number
   maxLimit: number
   /** How long a node may hold a message before it writes it. 0 when it writes at once. */
@@ -33,6 +34,12 @@ export const jidFormats: Record<string, JidFormat> = {
   mam_jid_rfc_trust: 'rfc',
 }
 
+function messageFormatOf(backend: string, encoder: string | undefined): StoredFormat | undefined {
+  if (backend === 'elasticsearch') return 'xml'
+  if (encoder) return messageFormats[encoder]
+  return backend === 'cassandra' ? 'xml' : 'compressed'
+}
+
 export function archiveSettings({ modules }: HostSettings, kind: ArchiveKind): ArchiveSettings {
   const common = modules.mod_mam
   const own = common?.[kind]
@@ -42,8 +49,8 @@ export function archiveSettings({ modules }: HostSettings, kind: ArchiveKind): A
   return {
     enabled: own !== undefined,
     backend,
-    messageFormat:
-      messageFormats[own?.db_message_format ?? common?.db_message_format ?? 'mam_message_compressed_eterm'],
+    messageFormat: messageFormatOf(backend, own?.db_message_format ?? common?.db_message_format),
+    hasSearchBody: own?.full_text_search ?? common?.full_text_search ?? true,
     jidFormat: jidFormats[own?.db_jid_format ?? common?.db_jid_format ?? 'mam_jid_mini'],
     defaultLimit: own?.default_result_limit ?? common?.default_result_limit ?? 50,
     maxLimit: own?.max_result_limit ?? common?.max_result_limit ?? 50,

@@ -1,9 +1,15 @@
 import { existsSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { TlsSettings } from '../../support/net/tls'
-import type { HttpListener, LdapPoolSection, RdbmsPool, TlsSection } from './sections/connections'
+import type {
+  CassandraPoolSection,
+  HttpListener,
+  LdapPoolSection,
+  RdbmsPool,
+  TlsSection,
+} from './sections/connections'
 import type { ConfigFile } from './sections/file'
-import type { AdminApi, LdapPool, Pool } from './settings'
+import type { AdminApi, CassandraPool, LdapPool, Pool } from './settings'
 
 /** MongooseIM resolves paths in its release directory, above etc/. Beside a copied config works too. */
 export function pathInConfig(configPath: string, path: string): string {
@@ -49,6 +55,17 @@ export function toLdapPool(configPath: string, { connection }: LdapPoolSection):
     port: port ?? (tls ? 636 : 389),
     rootDn: root_dn ?? rootdn ?? '',
     password,
+    tls: tls && clientTls(configPath, tls),
+  }
+}
+
+export function toCassandraPool(configPath: string, { connection }: CassandraPoolSection): CassandraPool {
+  const { servers, keyspace, auth, tls } = connection
+  return {
+    servers,
+    // The server writes the name into CQL as it is, where only quotes keep its case.
+    keyspace: keyspace.startsWith('"') ? keyspace.slice(1, -1) : keyspace.toLowerCase(),
+    credentials: auth?.plain,
     tls: tls && clientTls(configPath, tls),
   }
 }

@@ -105,6 +105,9 @@ function tlsFromParameters(mode: string, query: URLSearchParams): ServerAddress[
 /** Identifies the database without its credentials, so it is safe to print. */
 export function describeAddress(address: DatabaseAddress): string {
   if (address.kind === 'sqlite') return `sqlite:${address.path}`
-  const host = address.host.includes(':') ? `[${address.host}]` : address.host
-  return `${address.kind}://${host}:${address.port}/${address.database}`
+  return `${address.kind}://${hostAndPort(address)}/${address.database}`
+}
+
+export function hostAndPort({ host, port }: { host: string; port: number }): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`
 }

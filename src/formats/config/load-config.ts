@@ -1,4 +1,4 @@
-import { pathInConfig, toAdminApi, toLdapPool, toPool } from './connections'
+import { pathInConfig, toAdminApi, toCassandraPool, toLdapPool, toPool } from './connections'
 import { poolFor, sectionsFor } from './host-config'
 import { defineLazily, lazily } from './lazily'
 import { invalidConfig } from './mistakes'
@@ -16,6 +16,11 @@ export function loadConfig(path: string, { file, mistakes } = validate(path, rea
   return Object.assign(
     lazily({
       globalPool: () => sqlPool(path, file, undefined),
+      cassandraPool: () => {
+        const pool = file.outgoing_pools?.cassandra?.default
+        return pool && toCassandraPool(path, pool)
+      },
+      elasticPool: () => file.outgoing_pools?.elastic?.default?.connection,
       hasDomainService: () => file.services?.service_domain_db !== undefined,
       hasMnesia: () => !file.internal_databases || 'mnesia' in file.internal_databases,
       cets: () => cetsOf(path, file),

@@ -19,6 +19,19 @@ export interface LdapPool {
   tls?: TlsSettings
 }
 
+export interface Endpoint {
+  host: string
+  port: number
+}
+
+export interface CassandraPool {
+  servers: Endpoint[]
+  /** As Cassandra stores the name. */
+  keyspace: string
+  credentials?: Credentials
+  tls?: TlsSettings
+}
+
 /** A pool is undefined when the config lacks the one that its tag names. */
 export interface LdapSettings extends LdapAuthSection {
   searchPool?: LdapPool
@@ -63,6 +76,9 @@ export interface Config {
   settings: Map<string, HostSettings>
   /** The pool for domains and cluster discovery. */
   globalPool?: Pool
+  /** The server takes these two from the top level, whatever the host type. */
+  cassandraPool?: CassandraPool
+  elasticPool?: Endpoint
   hasDomainService: boolean
   hasMnesia: boolean
   cets?: { clusterName: string; nodeListFile?: string }

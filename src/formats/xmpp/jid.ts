@@ -64,3 +64,15 @@ export function formatBareJid({ user, domain }: BareJid): string {
 export function formatJid(jid: Jid): string {
   return jid.resource ? `${formatBareJid(jid)}/${jid.resource}` : formatBareJid(jid)
 }
+
+/** For a JID that was prepared when it was stored, and must come back as it is. */
+export function splitJid(text: string): Jid {
+  const slash = text.indexOf('/')
+  const bare = slash < 0 ? text : text.slice(0, slash)
+  const at = bare.indexOf('@')
+  return {
+    user: at < 0 ? '' : bare.slice(0, at),
+    domain: bare.slice(at + 1),
+    resource: slash < 0 ? '' : text.slice(slash + 1),
+  }
+}

@@ -1,17 +1,15 @@
+import type { StandaloneStore } from '../../backends/archive-server'
 import { unlessTableIsMissing } from '../../backends/sql/failures'
-import {
-  countRows,
-  type Removal,
-  removeUserRows,
-  scopeOf,
-  sumOver,
-} from '../../backends/sql/owned-rows/removal'
+import { type Removal, scopeOf } from '../../backends/sql/owned-rows/removal'
 import { findUser } from '../../backends/sql/users/user-store'
+import { standaloneStores } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import type { Host } from '../../deployment/hosts'
+import { Holdings } from '../../deployment/personal-data/holdings'
 import { planRemoval, seeOff } from '../../deployment/personal-data/remove-person'
 import { parseJid } from '../../formats/xmpp/jid'
 import type { UserPayload } from '../../generated/types'
+import { isUnreachable } from '../../support/errors'
 import { describeRowCounts } from '../../support/words'
 import { type LocalAccounts, writableFor } from './account-home'
 import { noSuchUser } from './errors'
@@ -29,19 +27,33 @@ export async function removeAccount(
   const removals = await withTables(
     databases.map((database) => ({ database, subject: { user: jid }, settings: host.settings, warn })),
   )
-  const plan = await planRemoval(call, jid, host, removals)
+  const { archives, silence } = await archivesOf(call, host)
+  const holdings = new Holdings(call, { user: jid }, removals, archives)
+  const plan = await planRemoval(call, host, holdings)
+  if (silence && !plan.goesThroughNode) throw silence
+  if (silence) warn(`The archive is left to the node, and is not checked. ${silence.message}`)
   if (dryRun)
-    return {
-      jid: user,
-      message: `Would remove ${user}. Rows: ${describeRowCounts(await sumOver(removals, countRows))}`,
-    }
+    return { jid: user, message: `Would remove ${user}. Rows: ${describeRowCounts(await holdings.count())}` }
 
   const { wasRemoved, failure } = await seeOff(call, plan)
   if (!wasRemoved && !plan.hasAccountRow) throw noSuchUser('not_allowed', user)
   // After a node too, which removes only the rows of the modules that are on today.
-  await sumOver(removals, removeUserRows)
+  await holdings.remove()
   if (failure) throw failure
   return { jid: user, message: `User ${user} successfully unregistered` }
+}
+
+/** A node can remove an archive from a server that only it can reach. */
+async function archivesOf(
+  { deployment }: Call,
+  host: Host,
+): Promise<{ archives: StandaloneStore[]; silence?: Error }> {
+  try {
+    return { archives: await standaloneStores(deployment, [host.settings]) }
+  } catch (error) {
+    if (!isUnreachable(error)) throw error
+    return { archives: [], silence: error as Error }
+  }
 }
 
 /** With accounts in Mnesia, the pool may serve something else. */

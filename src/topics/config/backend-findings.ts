@@ -1,7 +1,6 @@
 // Whether the backends that the file chooses exist, and have somewhere to keep their data.
 import { jidFormats, messageFormats } from '../../formats/archive/settings'
 import { type BackendUse, backendsInUse, isSql } from '../../formats/config/backends'
-import { poolFor } from '../../formats/config/host-config'
 import type { Config, HostSettings } from '../../formats/config/settings'
 import type { CheckStep } from '../../generated/types'
 import { failed, warned } from '../../support/check-steps'
@@ -61,10 +60,9 @@ function missingSection(section: string, users: string[], advice = 'Add it, or c
 function lackedBy(use: BackendUse, config: Config, hostType: string): string | undefined {
   if (isSql(use)) return config.settings.get(hostType)?.pool ? undefined : SQL_POOL
   if (use.backend === 'mnesia') return config.hasMnesia ? undefined : MNESIA
-  const type = use.backend === 'elasticsearch' ? 'elastic' : use.backend === 'cassandra' && use.backend
+  const type = use.backend === 'elasticsearch' ? 'elastic' : use.backend === 'cassandra' && 'cassandra'
   if (!type) return undefined
-  const pool = poolFor(config.file, hostType, (pools) => Object(pools[type]).default)
-  return pool ? undefined : `outgoing_pools.${type}.default`
+  return config.file.outgoing_pools?.[type]?.default ? undefined : `outgoing_pools.${type}.default`
 }
 
 export function backendFindings(settings: HostSettings, config: Config, hostType: string): CheckStep[] {

@@ -1,3 +1,4 @@
+import { allHostSettings, serversInUse } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
 import { DEFAULT_HOST, type Host, hostOfType } from '../../deployment/hosts'
@@ -6,8 +7,9 @@ import type { CheckReport, CheckStep } from '../../generated/types'
 import { failed, passed, reportOf, skipped } from '../../support/check-steps'
 import { codeOf, messageOf } from '../../support/errors'
 import { checkConfigFile } from '../config/check'
+import { checkArchive } from './archive-checks'
 import { checkDomains, checkPasswords, checkSchema } from './database-checks'
-import { checkAdminPassword, checkArchive, checkBucket, checkCluster, checkLdap } from './service-checks'
+import { checkAdminPassword, checkBucket, checkCluster, checkLdap } from './service-checks'
 
 /** A check that cannot run has failed, and the others go on. */
 async function attempt(step: string, check: () => Promise<CheckStep | CheckStep[]>): Promise<CheckStep[]> {
@@ -29,14 +31,9 @@ function checkConfig(path: string | undefined): CheckStep[] {
   }))
 }
 
-async function checkStorage(call: Call): Promise<CheckStep[]> {
-  const { deployment } = call
-  const hostTypes = [undefined, ...(deployment.config?.settings.keys() ?? [])]
-  const usesSql = [...(deployment.config?.settings.values() ?? [])].some(({ authMethods }) =>
-    authMethods.includes('rdbms'),
-  )
-  if (!usesSql && !hostTypes.some((hostType) => deployment.hasDatabase(hostType)))
-    return [skipped('database', 'The config has no SQL pool.')]
+async function checkSql(deployment: Deployment): Promise<CheckStep[]> {
+  const usesSql = allHostSettings(deployment).some(({ authMethods }) => authMethods.includes('rdbms'))
+  if (!usesSql && !deployment.hasAnyDatabase) return [skipped('database', 'The config has no SQL pool.')]
 
   const steps = []
   for (const database of await deployment.allDatabases()) {
@@ -49,16 +46,41 @@ async function checkStorage(call: Call): Promise<CheckStep[]> {
     if ((await database.catalog()).has('users'))
       steps.push(...(await attempt('passwords', () => checkPasswords(deployment, database))))
   }
-  const isUsable = !steps.some(
-    ({ step, status, code }) => (step === 'database' && status !== 'ok') || code === 'no_tables',
+  return isUsable(steps) ? [...steps, ...(await attempt('domains', () => checkDomains(deployment)))] : steps
+}
+
+function isUsable(steps: CheckStep[]): boolean {
+  return !steps.some(
+    ({ step, status, code }) => (step === 'database' && status === 'failed') || code === 'no_tables',
   )
+}
+
+async function checkArchiveServers(deployment: Deployment): Promise<CheckStep[]> {
+  const steps = []
+  for (const { server, kinds } of await serversInUse(deployment)) {
+    const reached = await attempt('database', async () =>
+      passed('database', `${server.name} is ${await server.version()}.`),
+    )
+    steps.push(
+      ...reached,
+      ...(isUsable(reached) ? await attempt('schema', () => server.checkSchema(kinds)) : []),
+    )
+  }
+  return steps
+}
+
+async function checkStorage(call: Call): Promise<CheckStep[]> {
+  const { deployment } = call
+  const [inSql, inServers] = await Promise.all([
+    attempt('database', () => checkSql(deployment)),
+    checkArchiveServers(deployment),
+  ])
+  const steps = [...inSql, ...inServers]
+  if (steps.every(({ status }) => status === 'skipped')) return steps
   return [
     ...steps,
-    ...(isUsable
-      ? [
-          ...(await attempt('domains', () => checkDomains(deployment))),
-          ...(await attempt('archive', () => checkArchive(call))),
-        ]
+    ...(isUsable(steps)
+      ? await attempt('archive', () => checkArchive(call))
       : [skipped('archive', 'It needs the database.')]),
   ]
 }

@@ -3,14 +3,12 @@ import { userFilter } from '../../backends/ldap/filters'
 import { unlessTableIsMissing } from '../../backends/sql/failures'
 import type { Call } from '../../deployment/call'
 import type { Host } from '../../deployment/hosts'
-import { archiveKinds, archiveSettings } from '../../formats/archive/settings'
 import type { Config } from '../../formats/config/settings'
 import type { CheckStep } from '../../generated/types'
 import { failed, passed, skipped, warned } from '../../support/check-steps'
 import { counted } from '../../support/words'
 import { clusterHealth } from '../cets/health'
 import { checkUploads } from '../httpUpload/check'
-import { verifyStep } from '../mam/verify'
 
 export async function checkLdap({ hostType, settings: { ldap } }: Host): Promise<CheckStep> {
   if (!ldap) return skipped('ldap', 'There is no [auth.ldap].')
@@ -61,35 +59,6 @@ export async function checkCluster(call: Call): Promise<CheckStep[]> {
   return findings.map(({ code, nodes: names, message, advice }) =>
     failed('cluster', { code, message: `${names.join(', ')}: ${message}`.replace(/^: /, ''), advice }),
   )
-}
-
-export async function checkArchive(call: Call): Promise<CheckStep> {
-  const { config } = call.deployment
-  const inUse = [...(config?.settings.values() ?? [])].flatMap((host) =>
-    archiveKinds.map((kind) => archiveSettings(host, kind)),
-  )
-  if (config && !inUse.some(({ enabled, backend }) => enabled && backend === 'rdbms'))
-    return skipped('archive', 'No archive is kept in SQL.')
-  // With several databases, each host's own.
-  const domains = config && (await call.deployment.allDatabases()).length > 1 ? config.hosts : [undefined]
-  const samples = await Promise.all(
-    domains.flatMap((domain) => archiveKinds.map((kind) => verifyStep({ domain, kind }, call))),
-  )
-  const sample = `a sample of ${counted(
-    samples.reduce((sum, { examined }) => sum + examined, 0),
-    'message',
-  )}`
-  // The server runs well with rows whose owner or sender is gone.
-  const isHarmless = ({ code }: { code: string }) => code === 'no_owner' || code === 'sender_gone'
-  const [first, ...others] = samples
-    .flatMap(({ problems }) => problems)
-    .sort((a, b) => Number(isHarmless(a)) - Number(isHarmless(b)))
-  if (!first) return passed('archive', `No problem in ${sample}.`)
-  return (isHarmless(first) ? warned : failed)('archive', {
-    code: first.code,
-    message: `${counted(others.length + 1, 'problem')} in ${sample}. In ${first.id}, ${first.reason}.`,
-    advice: 'Run `ctl mam verify` for them all.',
-  })
 }
 
 export function checkAdminPassword({ adminApi }: Config): CheckStep {

@@ -1,3 +1,6 @@
+import type { StandaloneStore } from '../../backends/archive-server'
+import type { Place } from '../../backends/archive-store'
+import { inPasses } from '../../backends/archive-walks'
 import {
   changeDomain,
   type DomainRow,
@@ -7,18 +10,23 @@ import {
   setStatus,
 } from '../../backends/sql/domains'
 import { countRows, type Removal, removeSomeRows } from '../../backends/sql/owned-rows/removal'
+import { addRows } from '../../backends/sql/owned-rows/row-counts'
+import { standaloneStores } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
 import { findHost, type Host, hostOfType } from '../../deployment/hosts'
 import { changeThroughNodeOrSql } from '../../deployment/nodes/running-nodes'
 import { countSessions } from '../../deployment/nodes/sessions'
 import { outOfReach } from '../../deployment/personal-data/out-of-reach'
+import { archiveStep, wholeArchive } from '../../deployment/personal-data/standalone-archives'
 import { territoryOf } from '../../deployment/subdomains'
-import { contestedNames } from '../../formats/xmpp/territory'
+import { contestedNames, type Territory } from '../../formats/xmpp/territory'
 import type { RemoveDomainStep, TableRows } from '../../generated/types'
-import { ANY_TEXT, badCursor, decodeCursor, encodeCursor, stepsOf } from '../../support/cursor'
+import { badCursor, cursorParts, encodeCursor, stepsOf } from '../../support/cursor'
 import { CtlError } from '../../support/errors'
 import { checkDynamic, checkFound, checkHostType, domainDatabase, whyUnsafeOnNode } from './checks'
+
+const ARCHIVES = 'archive servers'
 
 export interface DomainToRemove {
   domain: string
@@ -36,7 +44,10 @@ function checkRow({ domain, hostType }: DomainToRemove, found: DomainRow | undef
   throw new CtlError('wrong_host_type', `The host type of ${domain} is not ${hostType}`, { domain, hostType })
 }
 
-async function removalOf({ deployment, warn }: Call, { domain, hostType }: DomainToRemove): Promise<Removal> {
+async function removalOf(
+  { deployment, warn }: Call,
+  { domain, hostType }: DomainToRemove,
+): Promise<Removal & { subject: Territory }> {
   const host = hostOfType(deployment, domain, hostType) as Host
   const territory = await territoryOf(deployment, host)
   if (!deployment.config && deployment.databaseOverride) {
@@ -52,11 +63,19 @@ async function removalOf({ deployment, warn }: Call, { domain, hostType }: Domai
   }
 }
 
+function archivesOf({ deployment }: Call, { domain, hostType }: DomainToRemove): Promise<StandaloneStore[]> {
+  return standaloneStores(deployment, [(hostOfType(deployment, domain, hostType) as Host).settings])
+}
+
 export async function previewRemoval(call: Call, target: DomainToRemove): Promise<TableRows[]> {
   const database = await domainDatabase(call.deployment)
   await checkRequest(call.deployment, target)
   checkRow(target, await findDomainRow(database, target.domain))
-  return countRows(await removalOf(call, target))
+  const removal = await removalOf(call, target)
+  const counts = await countRows(removal)
+  for (const store of await archivesOf(call, target))
+    counts.push(...(await wholeArchive(store, { territory: removal.subject }, false)))
+  return addRows(counts)
 }
 
 /** Gives whether there is work left for us: a node removes only the rows of the modules that are on today. */
@@ -66,6 +85,8 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
   await checkRequest(deployment, target)
   const host = hostOfType(deployment, target.domain, target.hostType) as Host
   const missed = await outOfReach(deployment, host)
+  // No node removes these, so they must answer before anything changes.
+  const hasArchives = (await archivesOf(call, target)).length > 0
   const [contested] = contestedNames(await territoryOf(deployment, host))
   return changeThroughNodeOrSql(call, {
     unsafeOnNode: contested
@@ -79,7 +100,7 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
         call.warn(
           `The nodes leave the sessions of a removed domain online, and it had ${sessions}. Restart the nodes to end them, and then run \`ctl mam purge --orphans\`.`,
         )
-      return !inBackground
+      return !inBackground || hasArchives
     },
     async inDatabase() {
       await changeDomain(database, target.domain, async (transaction, row) => {
@@ -104,6 +125,26 @@ async function isGoing(deployment: Deployment, target: DomainToRemove): Promise<
   )
 }
 
+/** A place is the kind of rows to go on with in SQL. After those, it is `ARCHIVES` and a place in them. */
+async function removeSome(
+  call: Call,
+  target: DomainToRemove,
+  [from, ...place]: Place,
+): Promise<{ removed: TableRows[]; next?: Place }> {
+  const removal = await removalOf(call, target)
+  if (from !== ARCHIVES) {
+    if (from === undefined || place.length > 0) throw badCursor()
+    const { removed, next } = await removeSomeRows(removal, from || undefined)
+    if (next) return { removed, next: [next] }
+  }
+  const passes = (await archivesOf(call, target)).map(
+    (store) => (after?: Place) => archiveStep(store, { territory: removal.subject }, true, after),
+  )
+  if (passes.length === 0) return { removed: [] }
+  const { rows, next } = await inPasses(place.length > 0 ? place : undefined, ...passes)
+  return { removed: addRows(rows), next: next && [ARCHIVES, ...next] }
+}
+
 export async function removeDomainStep(
   call: Call,
   target: DomainToRemove,
@@ -115,9 +156,8 @@ export async function removeDomainStep(
     return { removed: [], cursor: hasWork ? encodeCursor('') : null }
   }
   if (!(await isGoing(deployment, target))) throw badCursor()
-  const [from] = decodeCursor(cursor, ANY_TEXT)
-  const { removed, next } = await removeSomeRows(await removalOf(call, target), from || undefined)
-  if (next) return { removed, cursor: encodeCursor(next) }
+  const { removed, next } = await removeSome(call, target, cursorParts(cursor))
+  if (next) return { removed, cursor: encodeCursor(...next) }
 
   await changeDomain(await domainDatabase(deployment), target.domain, async (transaction, row) => {
     if (row && row.status !== DomainStatus.deleting) return false

@@ -2,7 +2,7 @@
 // name's messages under an id that nothing can find.
 
 import { roomsWrittenIn } from '../../backends/sql/owned-rows/inbox-texts'
-import { scopeOf, withSubject } from '../../backends/sql/owned-rows/removal'
+import { scopeOf } from '../../backends/sql/owned-rows/removal'
 import { accountsOutsideSql } from '../../deployment/auth-methods'
 import type { Deployment } from '../../deployment/deployment'
 import { mayHaveRunningNodes } from '../../deployment/nodes/cluster-reach'
@@ -12,7 +12,7 @@ import { findOwningHost } from '../../deployment/subdomains'
 /** Each host type has a cache, and removing a user clears only their own host type's. */
 async function mayBeInAnotherCache(
   deployment: Deployment,
-  { host, removals, traces }: RemovalPlan,
+  { host, holdings, traces }: RemovalPlan,
 ): Promise<boolean> {
   // An earlier erasure has taken the messages that would tell.
   if (traces.every(({ table }) => table === 'mam_server_user')) {
@@ -20,7 +20,7 @@ async function mayBeInAnotherCache(
       ([hostType, { modules }]) => hostType !== host?.hostType && modules.mod_mam?.muc,
     )
   }
-  for (const removal of withSubject(removals, { within: undefined })) {
+  for (const removal of holdings.with({ within: undefined }).removals) {
     const rooms = [...(await roomsWrittenIn(await scopeOf(removal, true))).keys()]
     for (const roomHost of new Set(rooms.map((room) => room.slice(room.indexOf('@') + 1)))) {
       if ((await findOwningHost(deployment, roomHost))?.hostType !== host?.hostType) return true

@@ -1,46 +1,21 @@
 import type { ArgumentsOf } from '../../backends/graphql/operations'
-import { clearInboxTexts, findInboxTexts } from '../../backends/sql/owned-rows/inbox-texts'
-import {
-  countOutOfBounds,
-  countRows,
-  type Removal,
-  removeUserRows,
-  scopeOf,
-  sumOver,
-  withSubject,
-} from '../../backends/sql/owned-rows/removal'
 import { addRows } from '../../backends/sql/owned-rows/row-counts'
+import { standaloneStores } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import { findHost } from '../../deployment/hosts'
+import { Holdings } from '../../deployment/personal-data/holdings'
 import { planRemoval, seeOff } from '../../deployment/personal-data/remove-person'
+import { warnOfUnknownSenders } from '../../deployment/personal-data/standalone-archives'
 import { defaultSettings } from '../../formats/config/settings'
-import { type BareJid, formatBareJid, parseJid } from '../../formats/xmpp/jid'
-import type { Territory } from '../../formats/xmpp/territory'
+import { formatBareJid, parseJid } from '../../formats/xmpp/jid'
 import type { ErasePayload, TableRows } from '../../generated/types'
 import { describeRowCounts } from '../../support/words'
 import { mayStayCached } from './archive-id'
 import { boundsOf } from './bounds'
 import { warnOfCopies } from './copies'
+import { clearInboxes } from './inboxes'
 
 const isArchiveId = ({ table }: TableRows): boolean => table === 'mam_server_user'
-
-/** Before the archive's rows go, since they show whose a text is. Gives the rows that are cleared, and those left. */
-async function clearInboxes(
-  removals: Removal[],
-  user: BareJid,
-  within: Territory | undefined,
-  dryRun: boolean,
-): Promise<{ cleared: number; left: number }> {
-  const counts = { cleared: 0, left: 0 }
-  for (const removal of withSubject(removals, { within: undefined })) {
-    const scope = await scopeOf(removal, true)
-    const texts = await findInboxTexts(scope, user)
-    const inReach = texts.filter(({ key }) => within?.domains.includes(key.lserver) ?? true)
-    counts.cleared += dryRun || inReach.length === 0 ? inReach.length : await clearInboxTexts(scope, inReach)
-    counts.left += texts.length - inReach.length
-  }
-  return counts
-}
 
 /** The user may be of any domain, and have rows in any pool: a visitor from elsewhere writes in rooms too. */
 export async function erase(
@@ -54,27 +29,31 @@ export async function erase(
   const within = await boundsOf(call)
   const settings = host?.settings ?? defaultSettings
   deployment.warnOfOdbc(warn)
-  const removals = (await deployment.allDatabases()).map((database) => ({
-    database,
-    subject: { user: jid, erase: true, within },
-    settings,
-    warn,
-  }))
+  const subject = { user: jid, erase: true, within }
+  const archives = await standaloneStores(deployment)
+  const databases = archives.length > 0 && !deployment.hasAnyDatabase ? [] : await deployment.allDatabases()
+  const holdings = new Holdings(
+    call,
+    subject,
+    databases.map((database) => ({ database, subject, settings, warn })),
+    archives,
+  )
 
-  const plan = await planRemoval(call, jid, host, removals)
-  const planned = await sumOver(removals, countRows)
-  const outOfBounds = await countOutOfBounds(removals)
+  const plan = await planRemoval(call, host, holdings)
+  await warnOfUnknownSenders(archives, warn)
+  const planned = await holdings.count()
+  const outOfBounds = await holdings.countOutOfBounds()
   let isCached = !dropArchiveId && (await mayStayCached(deployment, plan))
   const departure = dryRun ? undefined : await seeOff(call, plan)
   if (departure && plan.goesThroughNode && !dropArchiveId)
     isCached ||= !departure.wasRemoved || departure.failure !== undefined
 
-  const inboxes = await clearInboxes(removals, jid, within, dryRun)
+  const inboxes = await clearInboxes(holdings, dryRun)
   // Without the id, the global admin could not find the messages that are left.
   const hasIdToKeep = planned.some(isArchiveId)
   const keepArchiveId =
     hasIdToKeep && (isCached || outOfBounds.some(({ table }) => table === 'mam_muc_message'))
-  const swept = dryRun ? undefined : await sumOver(withSubject(removals, { keepArchiveId }), removeUserRows)
+  const swept = dryRun ? undefined : await holdings.with({ keepArchiveId }).remove()
   // A node does not say what it removes.
   const counted = swept && !plan.goesThroughNode ? swept : addRows([...planned, ...(departure?.late ?? [])])
   const removed = counted.filter((each) => !(keepArchiveId && isArchiveId(each)))

@@ -1,50 +1,28 @@
+import type { Refusal } from '../../backends/archive-store'
 import type { ArgumentsOf } from '../../backends/graphql/operations'
 import type { Call } from '../../deployment/call'
-import { decodePayload, encodePayload, type StoredFormat, storedFormats } from '../../formats/archive/payload'
+import { convertPayload, storedFormats } from '../../formats/archive/payload'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveStep } from '../../generated/types'
-import { checkCrossing } from './crossing'
+import { checkCrossing, convertible } from './crossing'
 import { select } from './selection'
-import { nameProblems, nextPage, nothingToDo, type Problem } from './walk'
+import { nextStep, presentStep } from './walk'
 
 const ROWS_PER_STEP = 1000
 
-/** The payload in the other format, once that has been decoded again and found equal. */
-export function convertPayload(payload: Buffer, to: StoredFormat): Buffer | Unreadable {
-  const stanza = decodePayload(payload)
-  if (stanza instanceof Unreadable) return stanza
-  const converted = encodePayload(stanza, to)
-  const isFaithful = JSON.stringify(decodePayload(converted)) === JSON.stringify(stanza)
-  return isFaithful ? converted : new Unreadable(`it would not read back the same as ${to}`)
-}
-
-export async function convertStep(
-  { to, cursor, ...selector }: ArgumentsOf<'mam.convertStep'>,
-  call: Call,
-): Promise<ArchiveStep> {
-  const selection = await select(call, selector)
+export async function convertStep(args: ArgumentsOf<'mam.convertStep'>, call: Call): Promise<ArchiveStep> {
+  const { to, cursor } = args
+  const selection = convertible(call, await select(call, args), to)
   if (cursor === undefined) await checkCrossing(call, selection, to)
-  const filter = { formats: storedFormats.filter((format) => format !== to) }
-  const page = await nextPage(selection, cursor, (store, after) =>
-    store.scanPayloads(selection.owners, { after, limit: ROWS_PER_STEP, filter }),
+  const convert = (payload: Buffer): Buffer | Refusal => {
+    const converted = convertPayload(payload, to)
+    return converted instanceof Unreadable ? { code: 'unreadable', reason: converted.reason } : converted
+  }
+  const formats = storedFormats.filter((format) => format !== to)
+  const step = await nextStep(selection, cursor, (store, after) =>
+    store.rewrite(selection.owners, formats, { after, limit: ROWS_PER_STEP }, convert),
   )
-  if (!page) return nothingToDo
-
-  const changes = []
-  const problems: Problem[] = []
-  for (const message of page.messages) {
-    const replacement = convertPayload(message.payload, to)
-    if (replacement instanceof Unreadable)
-      problems.push({ ...message, code: 'unreadable', reason: replacement.reason })
-    else changes.push({ ...message, replacement })
-  }
-  const changed = await page.store.replacePayloads(changes)
-  if (changed < changes.length)
+  if (step?.missed)
     call.warn('Some messages were retracted or deleted meanwhile, and were left alone. Run this again.')
-  return {
-    examined: page.examined,
-    changed,
-    problems: await nameProblems(page.store, problems),
-    cursor: page.cursor,
-  }
+  return presentStep(step)
 }

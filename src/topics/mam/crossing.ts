@@ -1,5 +1,7 @@
 // A server reads only XML or only terms, and would fail on every row that has crossed from one to the other.
+import { walkAll } from '../../backends/archive-walks'
 import type { ArgumentsOf } from '../../backends/graphql/operations'
+import { allHostSettings } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
 import { FRESH_ROW_SECONDS, recentlyAlive } from '../../deployment/nodes/discovery'
@@ -11,14 +13,22 @@ import type { Crossing } from '../../generated/types'
 import { CtlError } from '../../support/errors'
 import { type Selection, select } from './selection'
 
+/** Without the stores that have only one format. It is an error if no other could take this one. */
+export function convertible({ warn }: Call, selection: Selection, to: StoredFormat): Selection {
+  const stores = selection.stores.filter(({ formats }) => formats.length > 1)
+  for (const { name, formats } of selection.stores.filter((store) => !stores.includes(store))) {
+    const message = `${name} holds only ${formats.join().toUpperCase()}, so its messages cannot be converted.`
+    if (stores.length === 0 && !formats.includes(to)) throw new CtlError('unsupported_format', message)
+    warn(message)
+  }
+  return { ...selection, stores }
+}
+
 async function hasOtherFamily({ stores, owners }: Selection, to: StoredFormat): Promise<boolean> {
   const formats = storedFormats.filter((format) => !sameFamily(format, to))
-  for (const store of stores) {
-    let archives = await store.archives(owners, -1)
-    for (; archives.length > 0; archives = await store.archives(owners, archives.at(-1) as number)) {
-      if ((await store.count(archives, { formats })) > 0) return true
-    }
-  }
+  for (const store of stores)
+    for await (const { messages } of walkAll((after) => store.count(owners, { formats }, after)))
+      if (messages > 0) return true
   return false
 }
 
@@ -56,7 +66,7 @@ export async function crossing(
   { to, ...selector }: ArgumentsOf<'mam.crossing'>,
   call: Call,
 ): Promise<Crossing> {
-  return (await hasOtherFamily(await select(call, selector), to))
+  return (await hasOtherFamily(convertible(call, await select(call, selector), to), to))
     ? describeCrossing(call.deployment, to)
     : { notice: null, obstacle: null }
 }
@@ -71,8 +81,10 @@ export async function checkCrossing(
     if (obstacle) throw new CtlError('node_running', `${obstacle} ${settingAdvice(to)}. Then start them.`)
     return warn(notice)
   }
-  const configured = [...(deployment.config?.settings.values() ?? [])].flatMap((host) =>
-    selection.stores.map(({ kind }) => archiveSettings(host, kind)),
+  const configured = allHostSettings(deployment).flatMap((host) =>
+    selection.stores.flatMap(({ kind, backend }) =>
+      [archiveSettings(host, kind)].filter((each) => each.backend === backend),
+    ),
   )
   if (configured.some(({ enabled, messageFormat }) => enabled && messageFormat !== to))
     warn(`${settingAdvice(to)}, so that new messages are stored alike.`)

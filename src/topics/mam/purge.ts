@@ -5,10 +5,11 @@ import { storedFormats } from '../../formats/archive/payload'
 import type { CountStep } from '../../generated/types'
 import { CtlError } from '../../support/errors'
 import { parseMicroseconds } from '../../support/time'
+import { convertible } from './crossing'
 import { warnOfOlderText } from './older-text'
 import { type Selection, select } from './selection'
 import { warnIfUnknown } from './unknown-owner'
-import { nextArchives } from './walk'
+import { nextStep } from './walk'
 
 const MAX_BATCH_SIZE = 100_000
 /** The caller's "now" may be a little ahead of ours. */
@@ -30,12 +31,10 @@ export async function purgeStep(args: ArgumentsOf<'mam.purgeStep'>, call: Call):
     throw new CtlError('batch_too_large', `The batch size is at most ${MAX_BATCH_SIZE}.`)
   const selection = await select(call, args)
   if (args.cursor === undefined) await warnOfSurprises(call, selection, before)
-  let messages = 0
-  const cursor = await nextArchives(selection, args.cursor, async (store, archives) => {
-    messages = await store.deleteBelow(archives, firstIdAt(before), batchSize)
-    // Not by the count: a row that somebody else changes meanwhile makes a batch come out short.
-    return messages > 0 ? 'again' : 'done'
-  })
+  const { messages = 0, cursor = null } =
+    (await nextStep(selection, args.cursor, (store, after) =>
+      store.delete(selection.owners, firstIdAt(before), { after, limit: batchSize }),
+    )) ?? {}
   if (cursor === null && !orphans) await warnOfOlderText(call, selection, before)
   return { messages, cursor }
 }
@@ -47,12 +46,12 @@ export async function countStep(args: ArgumentsOf<'mam.countStep'>, call: Call):
     formats: notInFormat && storedFormats.filter((format) => format !== notInFormat),
     withoutSender,
   }
-  let messages = 0
-  const selection = await select(call, withoutSender ? { ...args, kind: 'muc' } : args)
+  const all = await select(call, withoutSender ? { ...args, kind: 'muc' } : args)
+  const selection = notInFormat ? convertible(call, all, notInFormat) : all
   if (args.cursor === undefined) await warnOfSurprises(call, selection, before)
-  const cursor = await nextArchives(selection, args.cursor, async (store, archives) => {
-    messages = await store.count(archives, filter)
-    return 'done'
-  })
+  const { messages = 0, cursor = null } =
+    (await nextStep(selection, args.cursor, (store, after) =>
+      store.count(selection.owners, filter, after),
+    )) ?? {}
   return { messages, cursor }
 }

@@ -1,49 +1,45 @@
+import type { ArchiveStore, Place, Problem, Refusal, Revision } from '../../backends/archive-store'
 import type { Call } from '../../deployment/call'
 import { decodePayload, formatOf, sameFamily } from '../../formats/archive/payload'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveStep } from '../../generated/types'
-import { type Selector, select } from './selection'
-import { nameProblems, nextPage, nothingToDo, type Problem } from './walk'
+import { type Selection, type Selector, select } from './selection'
+import { nextStep, presentStep } from './walk'
 
 const ROWS_PER_STEP = 2000
 
-export async function verifyStep(
-  { cursor, ...selector }: Selector & { cursor?: string },
-  call: Call,
-): Promise<ArchiveStep> {
-  const selection = await select(call, selector)
-  if (!call.deployment.config && call.deployment.databaseOverride)
-    call.warn('Formats are checked only with --config.')
-  const page = await nextPage(selection, cursor, (store, after) =>
-    store.scan(selection.owners, { after, limit: ROWS_PER_STEP }),
-  )
-  if (!page) return nothingToDo
-
-  const { store, messages } = page
-  const names = await store.namesOf(
-    messages.flatMap(({ archive, sender }) => (sender ? [archive, sender] : archive)),
-  )
+export async function verifyPage(
+  { owners, describe }: Selection,
+  store: ArchiveStore,
+  after?: Place,
+): Promise<Omit<Revision, 'missed'>> {
+  const { messages, examined, next } = await store.scan(owners, { after, limit: ROWS_PER_STEP })
   const problems: Problem[] = []
-  for (const { archive, id, payload, sender } of messages) {
-    const report = (code: Problem['code'], reason: string) => problems.push({ archive, id, code, reason })
+  for (const { owner, id, payload, with: other, isSenderGone } of messages) {
+    const report = (code: Refusal['code'], reason: string) => problems.push({ owner, id, code, reason })
     const stanza = decodePayload(payload)
-    const name = names.get(archive)
-    const settings = name && (await selection.describe(name.domain, store.kind)).settings
-    const expected = settings?.enabled && settings.messageFormat
+    const settings = owner && (await describe(owner.domain, store.kind)).settings
+    // What a host has left behind in a backend of the past is not read at all.
+    const expected = settings?.enabled && settings.backend === store.backend && settings.messageFormat
     if (stanza instanceof Unreadable) report('unreadable', stanza.reason)
     // A server that compresses also writes plain terms, when they are shorter.
     else if (expected && !sameFamily(expected, formatOf(payload)))
       report('wrong_format', `it is ${formatOf(payload)}, but the config names ${expected}`)
-    if (!name)
+    if (!owner)
       report('no_owner', 'its user or room is gone from mam_server_user; see `ctl mam purge --orphans`')
-    else if (sender && !names.has(sender))
+    else if (isSenderGone)
       report('sender_gone', 'its sender is gone from mam_server_user, so an erasure cannot find it')
-    if (sender === null) report('no_sender', 'it has no sender_id; see `ctl mam migrateSenders`')
+    if (other === null && !isSenderGone)
+      report('no_sender', `it has no ${store.senderField}; see \`ctl mam migrateSenders\``)
   }
-  return {
-    examined: page.examined,
-    changed: 0,
-    problems: await nameProblems(store, problems),
-    cursor: page.cursor,
-  }
+  return { examined, changed: 0, problems, next }
+}
+
+export async function verifyStep(selector: Selector, call: Call): Promise<ArchiveStep> {
+  const selection = await select(call, selector)
+  if (!call.deployment.config && call.deployment.databaseOverride)
+    call.warn('Formats are checked only with --config.')
+  return presentStep(
+    await nextStep(selection, selector.cursor, (store, after) => verifyPage(selection, store, after)),
+  )
 }

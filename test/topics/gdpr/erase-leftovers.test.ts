@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest'
+import { onEachArchive } from '../../harness/any-archive'
 import { layoutOf } from '../../harness/databases'
 import { Operator } from '../../harness/operator'
 import { rowsInEveryTable } from '../../harness/sample-rows'
 import { onEachDatabase, operatorOf } from '../../harness/suites'
 
-onEachDatabase('what an erasure leaves', (newDatabase) => {
+onEachArchive('what an erasure leaves', (newArchive) => {
   test("groupchat text leaves other people's inboxes, and the rest is named", async () => {
-    const database = await (await newDatabase()).load()
+    const { database, operator } = await newArchive({ recorded: true })
     const [{ content }] = await database.query("SELECT content FROM inbox WHERE msg_id = 'm41'")
     const row = {
       lserver: 'localhost',
@@ -21,7 +22,6 @@ onEachDatabase('what an erasure leaves', (newDatabase) => {
       { ...row, luser: 'dave', content },
       { ...row, luser: 'carol', content: Buffer.from(others) },
     ])
-    const operator = operatorOf(database)
     const inboxesWith = async (text) =>
       (await database.dump()).inbox.filter((each) => each.includes(text)).length
 
@@ -40,7 +40,9 @@ onEachDatabase('what an erasure leaves', (newDatabase) => {
       /stay in inbox: 3\. To remove.*stay in offline_message: 1\. To remove.*open on a node/s,
     )
   })
+})
 
+onEachDatabase('what an erasure leaves', (newDatabase) => {
   test('a purge says where older text stays', async () => {
     const operator = operatorOf(await (await newDatabase()).load())
     const { stderr } = await operator.run('mam purge --domain example.test --before 2099-01-01 --yes')

@@ -1,6 +1,8 @@
 import { existsSync, readFileSync, statSync } from 'node:fs'
 import { strFromU8, unzipSync } from 'fflate'
 import { expect, test } from 'vitest'
+import { onEachArchive } from '../../harness/any-archive'
+import { incoming, oldRoomMessages } from '../../harness/archives'
 import { createDatabase, layoutOf } from '../../harness/databases'
 import { fixtureJson } from '../../harness/fixtures'
 import { Operator } from '../../harness/operator'
@@ -55,9 +57,9 @@ function termsAsXml(csv) {
 /** Neither the order of rows nor that of a contact's groups is defined. */
 const lines = (csv) => csv.replace('Friends, Wörk', 'Wörk, Friends').split('\n').sort()
 
-onEachDatabase('a GDPR export', (newDatabase) => {
+onEachArchive('a GDPR export', (newArchive) => {
   test("agrees with a real server's", async () => {
-    const operator = operatorOf(await (await newDatabase()).load())
+    const { operator } = await newArchive({ recorded: true })
     for (const [jid, recorded] of Object.entries(fixtureJson('recorded/answers.json').gdpr)) {
       const files = await exportOf(operator, jid)
       expect(Object.keys(files).sort()).toEqual(recorded.names.sort())
@@ -67,6 +69,24 @@ onEachDatabase('a GDPR export', (newDatabase) => {
     expect(statSync(operator.path('out.zip')).mode & 0o777).toBe(0o600)
   })
 
+  test('has every message of a long archive, and of many rooms', async () => {
+    const archive = await newArchive()
+    const inRooms = oldRoomMessages(1300, archive.encode).map((each, n) => ({
+      ...each,
+      with: n % 10 ? 'dave@localhost' : 'bob@localhost',
+    }))
+    await archive.write([
+      ...inRooms,
+      ...inRooms.map(({ id, payload }) => incoming('dave@localhost', id, payload)),
+    ])
+    const files = await exportOf(archive.operator, 'dave@localhost')
+    const idsIn = (name) => files[name].match(/^\d+/gm).sort()
+    expect(idsIn('mam_pm.csv')).toEqual(inRooms.map(({ id }) => `${id}`))
+    expect(idsIn('mam_muc.csv')).toEqual(inRooms.filter((_, n) => n % 10).map(({ id }) => `${id}`))
+  })
+})
+
+onEachDatabase('a GDPR export', (newDatabase) => {
   test('has both kinds of pubsub, for a user without an account row', async () => {
     const database = await newDatabase('6.8.0')
     for (const [table, row] of rowsInEveryTable(layoutOf('postgres', '6.8.0'), 'jwt', 'localhost', 1)) {

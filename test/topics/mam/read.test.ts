@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from 'vitest'
+import { onEachArchive } from '../../harness/any-archive'
 import { addOwners, anyEncoding, chat, idAt, pmRow } from '../../harness/archives'
 import { createDatabase } from '../../harness/databases'
 import { fixtureJson } from '../../harness/fixtures'
@@ -11,10 +12,12 @@ const answers = fixtureJson('recorded/answers.json')
 const whenRecorded = ['--before', '2026-12-18T20:11:40Z']
 const text = 'Hi, Thắng! cześć 😀 <&>'
 
-onEachDatabase('reading the archive', (newDatabase) => {
+onEachArchive('reading the archive', (newArchive) => {
+  let archive
   let operator
   beforeAll(async () => {
-    operator = operatorOf(await (await newDatabase()).load())
+    archive = await newArchive({ recorded: true })
+    operator = archive.operator
   })
   const idsOf = async (...flags) =>
     (await operator.ask(['mam', 'search', ...whenRecorded, ...flags])).messages.map(
@@ -76,25 +79,53 @@ onEachDatabase('reading the archive', (newDatabase) => {
 
   test('stats add up, with rooms under their domain', async () => {
     const { domains, largest, months } = await operator.ask('mam stats')
-    const bytesOf = (rows) =>
-      rows.reduce((sum, { message }) => sum + Buffer.from(message, 'base64').length, 0)
-    const rows = fixtureJson('recorded/rows.json')
+    const alices = (await archive.read()).filter(({ owner }) => owner === 'alice@localhost')
     expect(domains.map(({ domain, kind, messages }) => `${domain} ${kind} ${messages}`)).toEqual([
       'example.test muc 5',
       'example.test pm 4',
       'localhost muc 3',
       'localhost pm 35',
     ])
-    expect(domains[3]).toMatchObject({ oldest: '2026-12-18T20:11:30.492885Z', xml: 0 })
+    expect(domains[3]).toMatchObject({
+      oldest: '2026-12-18T20:11:30.492885Z',
+      xml: archive.backend === 'elasticsearch' ? 35 : 0,
+    })
     expect(largest).toContainEqual({
       archive: 'alice@localhost',
       messages: 17,
-      bytes: bytesOf(rows.mam_message.filter(({ user_id }) => user_id === 1)),
+      bytes: Buffer.concat(alices.map(({ payload }) => payload)).length,
     })
     expect(months).toEqual([{ month: '2026-12', messages: 47 }])
     expect((await operator.run('mam verify')).exit).toBe(0)
   })
 
+  test('an export has what the real server stored in SQL', async () => {
+    const exported = async (from) =>
+      (await from.run('mam export')).stdout
+        .match(/.+/g)
+        .map((line) => JSON.parse(line))
+        // A tombstone has lost the origin id that its row keeps.
+        .map(({ payload, backend, more, total, ...record }) =>
+          JSON.stringify({ ...record, originId: record.retracted || record.originId }),
+        )
+        .sort()
+    expect(await exported(operator)).toEqual(
+      await exported(operatorOf(await (await createDatabase('sqlite')).load())),
+    )
+  })
+
+  test('doctor finds it sound', async () => {
+    const { steps } = (await operator.run('doctor --requestTimeout 1')).json.data.doctor
+    expect(steps.filter(({ step, status }) => /database|schema/.test(step) && status === 'failed')).toEqual(
+      [],
+    )
+    expect(steps).toContainEqual(
+      expect.objectContaining({ step: 'archive', message: 'No problem in a sample of 47 messages.' }),
+    )
+  })
+})
+
+onEachDatabase('reading the archive', (newDatabase) => {
   test('a mixed table is read row by row, and its bad rows are reported', async () => {
     const database = await newDatabase()
     await addOwners(database, 'alice@localhost', 'room@muc.localhost')
@@ -166,15 +197,18 @@ test('the pm section overrides the limit and the JID format', async () => {
   ])
 })
 
-test.each(['stats', 'search --user a@localhost', 'purge --all --olderThan 1d --yes'])(
-  'mam %s on Cassandra is not supported yet',
-  async (command) => {
-    const operator = new Operator().configure(
-      `${minimalToml}[modules.mod_mam]\nbackend = "cassandra"\npm = {}`,
-    )
+test.each([
+  ['riak', 'unsupported_archive', /riak is not supported.*senderJid/],
+  ['cassandra', 'no_database', /no \[outgoing_pools.cassandra.default\]/],
+  ['elasticsearch', 'no_database', /no \[outgoing_pools.elastic.default\]/],
+])('an archive in %s without a pool is refused', async (backend, code, message) => {
+  const operator = new Operator().configure(
+    `${minimalToml}[modules.mod_mam]\nbackend = "${backend}"\npm = {}`,
+  )
+  for (const command of ['stats', 'search --user a@localhost', 'purge --all --olderThan 1d --yes'])
     expect(await operator.run(`mam ${command}`)).toMatchObject({
       exit: 1,
-      message: expect.stringMatching(/not supported yet.*senderJid/),
+      code,
+      message: expect.stringMatching(message),
     })
-  },
-)
+})

@@ -1,7 +1,9 @@
 // mam_server_user, which gives every user and room its number.
+
 import { sql } from 'kysely'
 import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../../formats/xmpp/name-length'
+import { groupBy } from '../../../support/lists'
 import { byCodePoint } from '../../../support/words'
 import { insertNew } from '../bulk'
 import type { Database } from '../database'
@@ -55,10 +57,8 @@ export async function numbersOf(
   const numbers = new Map<string, number>()
 
   async function lookUp(missing: BareJid[]): Promise<void> {
-    const byDomain = new Map<string, string[]>()
-    for (const { user, domain } of missing)
-      if (!byDomain.get(domain)?.push(user)) byDomain.set(domain, [user])
-    for (const [domain, users] of byDomain) {
+    for (const [domain, jidsThere] of groupBy(missing, ({ domain }) => domain)) {
+      const users = jidsThere.map(({ user }) => user)
       const rows = await database.query
         .selectFrom('mam_server_user')
         .selectAll()

@@ -1,193 +1,123 @@
-import { type RawBuilder, sql } from 'kysely'
-import { decodedSize, PAGE_BYTES } from '../../../formats/archive/payload'
-import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
-import type { BareJid } from '../../../formats/xmpp/jid'
+import { LAST_ID } from '../../../formats/archive/message-id'
+import { storedFormats } from '../../../formats/archive/payload'
+import type { ArchiveKind } from '../../../formats/archive/settings'
+import { type JidFormat, storeJid } from '../../../formats/archive/stored-jid'
+import { type BareJid, formatBareJid, type Jid } from '../../../formats/xmpp/jid'
+import type { Territory } from '../../../formats/xmpp/territory'
+import { checkParts, DIGITS } from '../../../support/cursor'
 import type {
-  ArchiveTotals,
+  Count,
   Filter,
   Owners,
   Page,
-  Payload,
-  Position,
-  ScanOptions,
+  Place,
+  Search,
+  SearchResult,
   StoredMessage,
+  Totals,
+  Walk,
 } from '../../archive-store'
 import type { Database } from '../database'
-import type { CatalogRow, Condition } from '../engines/engine'
-import type { Int64 } from '../tables'
-import { ARCHIVES_PER_STEP, archivesOfDomains, namesOf, numbersOf } from './sql-owners'
-import { conditionFor, detailColumns, isInFormat, type Row, toMessage } from './sql-rows'
+import type { ArchiveTable, Position } from './archive-table'
+import { namesOf, numbersOf } from './sql-owners'
+import { type Row, type RowFilter, toMessage } from './sql-rows'
 
-/** A larger payload is fetched by itself, so that a page's size stays bounded whatever the rows hold. */
-const INLINE_PAYLOAD_BYTES = 16 * 2 ** 10
-const IDS_PER_DAY = 86_400_000_000n * 256n
-const LAST_ID = 2n ** 63n - 1n
+/** How the archives under a name store their JIDs. Undefined for an encoder of the operator's own. */
+export type JidFormatOf = (domain: string) => Promise<JidFormat | undefined>
 
-/** The reading half of an archive in SQL. */
+/** An empty number is the start. */
+export const START: Place = ['', '0']
+
+export function positionAt(place: Place = START): Position | undefined {
+  const [archive, id] = checkParts(place, /^\d{0,10}$/, new RegExp(`${DIGITS.source}|^${LAST_ID}$`))
+  return archive ? { archive: Number(archive), id: BigInt(id ?? 0) } : undefined
+}
+
+export function placeOf(position: Position | undefined): Place | undefined {
+  return position && [`${position.archive}`, `${position.id}`]
+}
+
+/** The reading half of an archive in SQL. It turns numbers into names. */
 export class SqlReader {
-  protected readonly table: RawBuilder<unknown>
-  protected readonly owner: RawBuilder<unknown>
+  readonly backend = 'rdbms'
+  readonly formats = storedFormats
+  readonly senderField = 'sender_id'
 
   constructor(
     readonly kind: ArchiveKind,
     protected readonly database: Database,
-    protected columns: Map<string, CatalogRow>,
-  ) {
-    this.table = sql.id(archiveTables[kind].table)
-    this.owner = sql.id(archiveTables[kind].owner)
+    protected readonly table: ArchiveTable,
+    protected readonly jidFormatOf: JidFormatOf,
+  ) {}
+
+  get name(): string {
+    return this.database.name
   }
 
-  async archives({ jid, territory, orphans }: Owners, after: number): Promise<number[]> {
-    if (jid)
-      return [...(await numbersOf(this.database, [jid], false)).values()].filter((archive) => archive > after)
-    if (territory)
-      return archivesOfDomains(this.database, territory[this.kind === 'pm' ? 'domains' : 'roomHosts'], after)
-    const isWanted = orphans
-      ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${this.owner})`
-      : sql`1 = 1`
-    // From the messages themselves, which also finds those whose owner's row is gone.
-    const rows = await (await this.forScan()).rows(sql<{ archive: number }>`
-      SELECT DISTINCT ${this.owner} AS archive FROM ${this.table} WHERE ${this.owner} > ${after} AND ${isWanted}
-      ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`)
-    return rows.map(({ archive }) => Number(archive))
+  async knows(territory: Territory): Promise<boolean> {
+    return (await this.table.archives({ territory }, -1)).length > 0
   }
 
-  namesOf(archives: number[]): Promise<Map<number, BareJid>> {
-    return namesOf(this.database, archives)
-  }
-
-  numbersOf(jids: BareJid[], { create }: { create: boolean }): Promise<Map<string, number>> {
-    return numbersOf(this.database, jids, create)
-  }
-
-  async scan(owners: Owners, options: ScanOptions): Promise<Page<StoredMessage>> {
-    const page = await this.scanRows(owners, options, true)
-    return { ...page, messages: page.messages.map((row) => toMessage(this.kind, row)) }
-  }
-
-  async scanPayloads(owners: Owners, options: ScanOptions): Promise<Page<Payload>> {
-    const page = await this.scanRows(owners, options, false)
-    const toPayload = (row: Row) => ({
-      archive: Number(row.archive),
-      id: BigInt(row.id),
-      payload: row.message as Buffer,
+  async scan(owners: Owners, { after, limit, shard }: Walk): Promise<Page> {
+    const { rows, examined, last } = await this.table.scan(owners, {
+      after: positionAt(after),
+      limit,
+      filter: { shard },
+      withDetails: true,
     })
-    return { ...page, messages: page.messages.map(toPayload) }
+    return { messages: await this.toMessages(rows), examined, next: placeOf(last) }
   }
 
-  async latest(archive: number, filter: Filter, limit: number): Promise<Page<StoredMessage>> {
-    const tail = sql`WHERE ${this.owner} = ${archive} AND ${this.where(filter)} ORDER BY id DESC`
-    const page = await this.readPage(tail, limit, sql`1 = 1`, true)
-    return { ...page, messages: page.messages.map((row) => toMessage(this.kind, row)) }
+  async latest(owner: BareJid, { party, ...search }: Search, limit: number): Promise<SearchResult> {
+    const [archive] = await this.table.archives({ jid: owner }, -1)
+    if (archive === undefined) return { messages: [], examined: 0 }
+    const filter = { ...search, ...(party && (await this.partyFilter(owner, party))) }
+    const { rows, examined, last } = await this.table.latest(archive, filter, limit)
+    return { messages: await this.toMessages(rows), examined, lastId: last?.id }
   }
 
-  async count(archives: number[], filter: Filter): Promise<number> {
-    return (await this.forScan()).count(
-      archiveTables[this.kind].table,
-      sql`${this.among(archives)} AND ${this.where(filter)}`,
-    )
+  async count(owners: Owners, filter: Filter, after?: Place): Promise<Count> {
+    const { archives, next } = await this.nextArchives(owners, after)
+    return { messages: next ? await this.table.count(archives, filter) : 0, next }
   }
 
-  async totals(archives: number[]): Promise<ArchiveTotals[]> {
-    const countOf = (condition: Condition) => sql`sum(CASE WHEN ${condition} THEN 1 ELSE 0 END)`
-    const rows = await (await this.forScan()).rows(sql<Record<keyof ArchiveTotals, Int64>>`
-      SELECT ${this.owner} AS archive, count(*) AS messages, sum(length(message)) AS bytes,
-        min(id) AS ${sql.id('oldestId')}, max(id) AS ${sql.id('newestId')},
-        ${countOf(isInFormat.xml)} AS ${sql.id('xml')}, ${countOf(isInFormat.compressed)} AS ${sql.id('compressed')}
-      FROM ${this.table} WHERE ${this.among(archives)} GROUP BY 1`)
-    return rows.map((row) => ({
-      archive: Number(row.archive),
-      messages: Number(row.messages),
-      bytes: Number(row.bytes),
-      oldestId: BigInt(row.oldestId),
-      newestId: BigInt(row.newestId),
-      xml: Number(row.xml),
-      compressed: Number(row.compressed),
+  async totals(owners: Owners, after?: Place): Promise<Totals> {
+    const { archives, next } = await this.nextArchives(owners, after)
+    if (!next) return { parts: [], finished: [], days: new Map() }
+    const names = await namesOf(this.database, archives)
+    const parts = (await this.table.totals(archives)).map(({ archive, ...sums }) => ({
+      ...sums,
+      owner: names.get(archive),
     }))
+    return { parts, finished: parts, days: await this.table.countByDay(archives), next }
   }
 
-  async countByDay(archives: number[]): Promise<Map<number, number>> {
-    const rows = await (await this.forScan()).rows(sql<{ midnight: Int64; messages: Int64 }>`
-      SELECT id - id % ${sql.lit(IDS_PER_DAY)} AS midnight, count(*) AS messages
-      FROM ${this.table} WHERE ${this.among(archives)} GROUP BY 1`)
-    return new Map(
-      rows.map(({ midnight, messages }) => [Number(BigInt(midnight) / IDS_PER_DAY), Number(messages)]),
-    )
-  }
-
-  protected forScan(): Promise<Database> {
-    return this.database.forScanOf(archiveTables[this.kind].table)
-  }
-
-  protected among(archives: number[]): Condition {
-    return sql`${this.owner} IN (${sql.raw(archives.map(Number).join())})`
-  }
-
-  protected where(filter: Filter): Condition {
-    return conditionFor(this.database, this.columns.has('sender_id'), filter)
-  }
-
-  private async scanRows(
+  protected async nextArchives(
     owners: Owners,
-    { after, limit, filter = {} }: ScanOptions,
-    withDetails: boolean,
-  ): Promise<Page<Row>> {
-    const key: [string, string] = [archiveTables[this.kind].owner, 'id']
-    const isEverything = !owners.jid && !owners.territory && !owners.orphans
-    const archives = isEverything
-      ? undefined
-      : await this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
-    if (archives?.length === 0) return { messages: [], examined: 0 }
-
-    const rest = after ? this.database.engine.after(key, [after.archive, after.id]) : sql`1 = 1`
-    const tail = sql`WHERE ${archives ? this.among(archives) : sql`1 = 1`} AND ${rest} ORDER BY ${this.owner}, id`
-    // The filter is not in the WHERE: there it would make a step unbounded, and tempt the planner off the key.
-    const page = await this.readPage(tail, limit, this.where(filter), withDetails)
-    const hasMoreArchives = archives?.length === ARCHIVES_PER_STEP
-    return page.last || !hasMoreArchives
-      ? page
-      : { ...page, last: { archive: archives.at(-1) as number, id: LAST_ID } }
+    after: Place | undefined,
+  ): Promise<{ archives: number[]; next?: Place }> {
+    const archives = await this.table.archives(owners, positionAt(after)?.archive ?? -1)
+    const archive = archives.at(-1)
+    return { archives, next: archive === undefined ? undefined : placeOf({ archive, id: 0n }) }
   }
 
-  private async readPage(
-    tail: RawBuilder<unknown>,
-    limit: number,
-    wanted: Condition,
-    withDetails: boolean,
-  ): Promise<Page<Row>> {
-    const bulky = withDetails ? ['message', 'search_body'] : ['message']
-    const inline = sql`${wanted} AND length(message) <= ${sql.lit(INLINE_PAYLOAD_BYTES)}`
-    const columns = [
-      sql`${this.owner} AS archive, id, CASE WHEN ${wanted} THEN 1 ELSE 0 END AS wanted`,
-      ...bulky.map((column) => sql`CASE WHEN ${inline} THEN ${sql.id(column)} END AS ${sql.id(column)}`),
-      ...(withDetails
-        ? detailColumns[this.kind]
-            .filter((column) => this.columns.has(column))
-            .map((column) => sql.id(column))
-        : []),
-    ]
-    const rows = await this.database.rows(
-      sql<Row>`SELECT ${sql.join(columns)} FROM ${this.table} ${tail} LIMIT ${limit}`,
-    )
+  private async toMessages(rows: Row[]): Promise<StoredMessage[]> {
+    const numbers = rows.flatMap(({ archive, sender_id }) => [Number(archive), Number(sender_id ?? 0)])
+    const names = await namesOf(this.database, numbers)
+    const formats = new Map<number, JidFormat | undefined>()
+    if (this.kind === 'pm')
+      for (const [number, { domain }] of names) formats.set(number, await this.jidFormatOf(domain))
+    return rows.map((row) => toMessage(this.kind, row, names, formats.get(Number(row.archive))))
+  }
 
-    const positionOf = (row: Row): Position => ({ archive: Number(row.archive), id: BigInt(row.id) })
-    const messages: Row[] = []
-    let largeBytes = 0
-    for (const [index, row] of rows.entries()) {
-      if (!Number(row.wanted)) continue
-      if (row.message === null) {
-        const [large] = await this.database.rows(sql<Row>`
-          SELECT ${sql.join(bulky.map((column) => sql.id(column)))} FROM ${this.table}
-          WHERE ${this.owner} = ${row.archive} AND id = ${BigInt(row.id)}`)
-        if (!large) continue
-        Object.assign(row, large)
-      }
-      const size = decodedSize(row.message as Buffer)
-      if (size > INLINE_PAYLOAD_BYTES) largeBytes += size
-      messages.push(row)
-      if (largeBytes > PAGE_BYTES) return { messages, examined: index + 1, last: positionOf(row) }
+  private async partyFilter(owner: BareJid, party: Jid): Promise<RowFilter> {
+    if (this.kind === 'pm') {
+      // Both spellings, since the setting may have changed, or may not be known.
+      const formats: JidFormat[] = [(await this.jidFormatOf(owner.domain)) ?? 'rfc', 'rfc']
+      const remoteBareJids = formats.map((format) => storeJid(format, owner, { ...party, resource: '' }))
+      return { remoteBareJids, remoteResource: party.resource || undefined }
     }
-    const last = rows[limit - 1]
-    return { messages, examined: rows.length, last: last && positionOf(last) }
+    if (formatBareJid(party) === formatBareJid(owner)) return { nick: party.resource }
+    return { sender: (await numbersOf(this.database, [party], false)).get(formatBareJid(party)) ?? -1 }
   }
 }

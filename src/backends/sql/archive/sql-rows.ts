@@ -2,13 +2,26 @@
 import { sql } from 'kysely'
 import type { StoredFormat } from '../../../formats/archive/payload'
 import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
+import { type JidFormat, jidFormatOfRow, restoreJid, storeJid } from '../../../formats/archive/stored-jid'
 import { Tag, VERSION } from '../../../formats/erlang/tags'
-import type { Filter, StoredMessage } from '../../archive-store'
+import { type BareJid, formatBareJid, formatJid } from '../../../formats/xmpp/jid'
+import type { Filter, NewMessage, Shard, StoredMessage } from '../../archive-store'
 import type { Database } from '../database'
 import type { Condition } from '../engines/engine'
 import type { Int64 } from '../tables'
 
 export type Row = Record<string, unknown> & { archive: number; id: Int64; message: Buffer | null }
+
+/** In terms of the columns: JIDs as they are stored, and the sender by number. */
+export interface RowFilter extends Filter {
+  fromId?: bigint
+  shard?: Shard
+  remoteBareJids?: string[]
+  remoteResource?: string
+  nick?: string
+  sender?: number
+  words?: string[]
+}
 
 export const detailColumns = {
   pm: ['from_jid', 'remote_bare_jid', 'remote_resource', 'direction', 'is_groupchat', 'origin_id'],
@@ -24,7 +37,7 @@ export const isInFormat: Record<StoredFormat, Condition> = {
   compressed: isCompressed,
 }
 
-export function conditionFor(database: Database, hasSenderColumn: boolean, filter: Filter): Condition {
+export function conditionFor(database: Database, hasSenderColumn: boolean, filter: RowFilter): Condition {
   const {
     fromId,
     belowId,
@@ -64,41 +77,57 @@ export function conditionFor(database: Database, hasSenderColumn: boolean, filte
 /** MySQL gives several of these columns as bytes, and an old version lacks some. */
 const textOrNull = (cell: unknown): string | null => (cell === null || cell === undefined ? null : `${cell}`)
 
-export function toMessage(kind: ArchiveKind, row: Row): StoredMessage {
-  const common = {
-    archive: Number(row.archive),
-    id: BigInt(row.id),
-    payload: row.message as Buffer,
-    searchBody: textOrNull(row.search_body),
-    originId: textOrNull(row.origin_id),
+/** `names` has the owner and the sender by their numbers, unless they are gone. */
+export function toMessage(
+  kind: ArchiveKind,
+  row: Row,
+  names: Map<number, BareJid>,
+  jidFormat: JidFormat | undefined,
+): StoredMessage {
+  const owner = names.get(Number(row.archive))
+  const { user, domain } = owner ?? { user: '', domain: '' }
+  const common = { owner, id: BigInt(row.id), payload: row.message as Buffer }
+  const details = { originId: textOrNull(row.origin_id), searchBody: textOrNull(row.search_body) }
+  if (kind === 'muc') {
+    const sender = names.get(Number(row.sender_id))
+    return {
+      ...common,
+      from: formatJid({ user, domain, resource: `${row.nick_name}` }),
+      with: sender ? formatBareJid(sender) : null,
+      isSenderGone: !sender && Number(row.sender_id) > 0,
+      details,
+    }
   }
-  if (kind === 'muc') return { ...common, nick: `${row.nick_name}`, sender: Number(row.sender_id) || null }
+  const format = jidFormatOfRow(`${row.remote_bare_jid}`, jidFormat)
+  const restore = (stored: unknown) => restoreJid(format, { user, domain }, `${stored}`)
+  const resource = `${row.remote_resource}`
   return {
     ...common,
-    from: `${row.from_jid}`,
-    remoteBareJid: `${row.remote_bare_jid}`,
-    remoteResource: `${row.remote_resource}`,
-    direction: `${row.direction}`,
-    isGroupchat: Boolean(row.is_groupchat),
+    from: restore(row.from_jid),
+    with: restore(row.remote_bare_jid) + (resource && `/${resource}`),
+    details: { direction: `${row.direction}`, isGroupchat: Boolean(row.is_groupchat), ...details },
   }
 }
 
-export function toColumns(kind: ArchiveKind, message: StoredMessage): Record<string, unknown> {
-  const { archive, id, payload, searchBody, originId } = message
+export function toColumns(
+  kind: ArchiveKind,
+  { owner, id, payload, from, with: remote = from, details }: NewMessage,
+  { archive, sender, jidFormat }: { archive: number; sender: number | null; jidFormat: JidFormat },
+): Record<string, unknown> {
   const common = {
     [archiveTables[kind].owner]: archive,
     id,
     message: payload,
-    search_body: searchBody,
-    origin_id: originId,
+    search_body: details.searchBody,
+    origin_id: details.originId,
   }
-  if (kind === 'muc') return { ...common, nick_name: message.nick, sender_id: message.sender }
+  if (kind === 'muc') return { ...common, nick_name: from.resource, sender_id: sender }
   return {
     ...common,
-    from_jid: message.from,
-    remote_bare_jid: message.remoteBareJid,
-    remote_resource: message.remoteResource,
-    direction: message.direction,
-    is_groupchat: message.isGroupchat,
+    from_jid: storeJid(jidFormat, owner, from),
+    remote_bare_jid: storeJid(jidFormat, owner, { ...remote, resource: '' }),
+    remote_resource: remote.resource,
+    direction: details.direction,
+    is_groupchat: details.isGroupchat === true,
   }
 }

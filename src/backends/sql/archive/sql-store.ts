@@ -1,24 +1,41 @@
 import { sql } from 'kysely'
+import { LAST_ID } from '../../../formats/archive/message-id'
+import type { StoredFormat } from '../../../formats/archive/payload'
 import { type ArchiveKind, archiveKinds, archiveTables } from '../../../formats/archive/settings'
-import { CtlError } from '../../../support/errors'
-import type { ArchiveStore, Payload, Position, StoredMessage } from '../../archive-store'
-import { insertNew, replaceValues } from '../bulk'
+import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
+import {
+  type ArchiveStore,
+  type Count,
+  type NewMessage,
+  type Owners,
+  type Problem,
+  type Refusal,
+  type Revision,
+  unstorableSender,
+  type Walk,
+} from '../../archive-store'
+import { sortOut } from '../../archive-walks'
+import { replaceValues } from '../bulk'
 import type { Database } from '../database'
 import { addIdColumn, addIndex } from '../schema-changes'
-import type { Int64 } from '../tables'
-import { SqlReader } from './sql-reader'
-import { toColumns } from './sql-rows'
+import { addMessages } from './add-messages'
+import { ArchiveTable } from './archive-table'
+import { namesOf, numbersOf } from './sql-owners'
+import { type JidFormatOf, placeOf, positionAt, SqlReader, START } from './sql-reader'
+import type { RowFilter } from './sql-rows'
 
 /** A store for each kind of archive that the database has a table for. */
-export async function sqlStores(database: Database): Promise<ArchiveStore[]> {
+export async function sqlStores(database: Database, jidFormatOf: JidFormatOf): Promise<ArchiveStore[]> {
   const catalog = await database.catalog()
-  const stores = archiveKinds.flatMap((kind: ArchiveKind) => {
+  return archiveKinds.flatMap((kind: ArchiveKind) => {
     const columns = catalog.get(archiveTables[kind].table)
-    return columns ? new SqlStore(kind, database, columns) : []
+    return columns ? new SqlStore(kind, database, new ArchiveTable(kind, database, columns), jidFormatOf) : []
   })
-  if (stores.length === 0)
-    throw new CtlError('table_missing', `${database.name} does not have MongooseIM's archive tables.`)
-  return stores
+}
+
+interface Payload {
+  key: [number, bigint]
+  payload: Buffer
 }
 
 class SqlStore extends SqlReader implements ArchiveStore {
@@ -30,73 +47,95 @@ class SqlStore extends SqlReader implements ArchiveStore {
     return { table: this.tableName, key: [archiveTables[this.kind].owner, 'id'], column }
   }
 
-  get requiresSender(): boolean {
-    const column = this.columns.get('sender_id')
-    return column !== undefined && !Number(column.nullable)
+  async delete(owners: Owners, belowId: bigint | undefined, { after, limit }: Walk): Promise<Count> {
+    const { archives, next } = await this.nextArchives(owners, after)
+    if (!next) return { messages: 0 }
+    const where = sql<boolean>`${this.table.among(archives)} AND id < ${belowId ?? LAST_ID}`
+    const statement = this.database.engine.deleteSome(this.tableName, where, limit, this.target('id').key)
+    const messages = await this.database.transaction((transaction) => transaction.change(statement))
+    // Not by the count: a row that somebody else changes meanwhile makes a batch come out short.
+    return { messages, next: messages > 0 ? (after ?? START) : next }
   }
 
-  deleteBelow(archives: number[], id: bigint, limit: number): Promise<number> {
-    const statement = this.database.engine.deleteSome(
-      this.tableName,
-      sql`${this.among(archives)} AND id < ${id}`,
-      limit,
-      this.target('id').key,
-    )
-    return this.database.transaction((transaction) => transaction.change(statement))
+  add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
+    const { kind, database, table, jidFormatOf } = this
+    return addMessages({ kind, database, table, jidFormatOf }, messages, dryRun)
   }
 
-  async add(messages: StoredMessage[], { dryRun }: { dryRun: boolean }): Promise<StoredMessage[]> {
-    if (messages.length === 0) return []
-    const ids = sql.raw(messages.map(({ id }) => BigInt(id)).join())
-    const present = await this.database.rows(sql<{ archive: number; id: Int64 }>`
-      SELECT ${this.owner} AS archive, id FROM ${this.table}
-      WHERE ${this.among([...new Set(messages.map(({ archive }) => archive))])} AND id IN (${ids})`)
-    const seen = new Set(present.map(({ archive, id }) => `${archive}/${id}`))
-    const fresh = messages.filter(({ archive, id }) => seen.size < seen.add(`${archive}/${id}`).size)
-    const rows = fresh.map((message) => this.fitted(toColumns(this.kind, message)))
-    if (!dryRun && rows.length > 0)
-      await this.database.transaction((transaction) => insertNew(transaction, this.tableName, rows))
-    return fresh
-  }
-
-  /** Leaves out the columns that an older version lacks, but only if that loses nothing. */
-  private fitted(row: Record<string, unknown>): Record<string, unknown> {
-    for (const [column, value] of Object.entries(row)) {
-      if (this.columns.has(column)) continue
-      if (value)
-        throw new CtlError(
-          'column_missing',
-          `${this.tableName} has no ${column}, which these messages need. Migrate the database first.`,
-        )
-      delete row[column]
-    }
-    return row
-  }
-
-  replacePayloads(changes: (Payload & { replacement: Buffer })[]): Promise<number> {
-    const rows = changes.map(({ archive, id, payload, replacement }) => ({
-      key: [archive, id] as [number, bigint],
-      from: payload,
-      to: replacement,
-    }))
-    return replaceValues(this.database, this.target('message'), rows)
+  async rewrite(
+    owners: Owners,
+    formats: StoredFormat[],
+    walk: Walk,
+    change: (payload: Buffer) => Buffer | Refusal,
+  ): Promise<Revision> {
+    const { rows, ...step } = await this.payloads(owners, walk, { formats })
+    const { accepted, refused } = sortOut(rows, change)
+    const replacements = accepted.map(({ row, value }) => ({ key: row.key, from: row.payload, to: value }))
+    const changed = await replaceValues(this.database, this.target('message'), replacements)
+    return { ...step, changed, missed: accepted.length - changed, problems: await this.named(refused) }
   }
 
   async prepareSenders(): Promise<void> {
     await addIdColumn(this.database, this.tableName, 'sender_id')
-    this.columns = (await this.database.catalog()).get(this.tableName) ?? this.columns
+    const column = (await this.database.catalog()).get(this.tableName)?.get('sender_id')
+    if (column) this.table.columns.set('sender_id', column)
   }
 
-  setSenders(changes: (Position & { sender: number })[]): Promise<number> {
-    const rows = changes.map(({ archive, id, sender }) => ({
-      key: [archive, id] as [number, bigint],
-      from: 0,
-      to: sender,
-    }))
-    return replaceValues(this.database, this.target('sender_id'), rows)
+  async fillSenders(
+    owners: Owners,
+    walk: Walk,
+    find: (payload: Buffer) => BareJid | Refusal,
+  ): Promise<Revision> {
+    const { rows, ...step } = await this.payloads(owners, walk, { withoutSender: true, shard: walk.shard })
+    const { accepted, refused } = sortOut(rows, find)
+    const numbers = await numbersOf(this.database, [...new Set(accepted.map(({ value }) => value))], true)
+    const replacements = []
+    for (const { row, value } of accepted) {
+      const sender = numbers.get(formatBareJid(value))
+      if (sender) replacements.push({ key: row.key, from: 0, to: sender })
+      else refused.push({ row, refusal: unstorableSender })
+    }
+    const changed = await replaceValues(this.database, this.target('sender_id'), replacements)
+    return { ...step, changed, missed: replacements.length - changed, problems: await this.named(refused) }
   }
 
   finishSenders(): Promise<void> {
     return addIndex(this.database, this.tableName, 'i_mam_muc_message_sender_id', 'sender_id')
+  }
+
+  private async payloads(
+    owners: Owners,
+    { after, limit }: Walk,
+    filter: RowFilter,
+  ): Promise<Pick<Revision, 'examined' | 'next'> & { rows: Payload[] }> {
+    const { rows, examined, last } = await this.table.scan(owners, {
+      after: positionAt(after),
+      limit,
+      filter,
+      withDetails: false,
+    })
+    return {
+      rows: rows.map((row) => ({
+        key: [Number(row.archive), BigInt(row.id)],
+        payload: row.message as Buffer,
+      })),
+      examined,
+      next: placeOf(last),
+    }
+  }
+
+  private async named(refused: { row: Payload; refusal: Refusal }[]): Promise<Problem[]> {
+    const names = await namesOf(
+      this.database,
+      refused.map(({ row }) => row.key[0]),
+    )
+    return refused.map(
+      ({
+        row: {
+          key: [archive, id],
+        },
+        refusal,
+      }) => ({ owner: names.get(archive), id, ...refusal }),
+    )
   }
 }

@@ -1,4 +1,5 @@
 import type { DialectAdapter, Kysely, QueryCompiler, QueryResult, RawBuilder, SqlBool } from 'kysely'
+import type { FailureKind } from '../../database-failures'
 import type { Tables } from '../tables'
 
 export type Condition = RawBuilder<SqlBool>
@@ -10,9 +11,6 @@ export interface Connection {
   /** A broken connection is closed instead of being used again. */
   release(broken: boolean): void
 }
-
-export type FailureKind =
-  'unreachable' | 'login' | 'noDatabase' | 'noTable' | 'noColumn' | 'duplicate' | 'conflict' | 'forbidden'
 
 export interface CatalogRow {
   table_name: string

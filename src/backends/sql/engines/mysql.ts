@@ -10,7 +10,8 @@ import {
 } from 'mysql2/promise'
 import type { ServerAddress } from '../../../formats/config/database-address'
 import { CtlError, codeOf } from '../../../support/errors'
-import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, type FailureKind, POOL_SIZE } from './engine'
+import type { FailureKind } from '../../database-failures'
+import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, POOL_SIZE } from './engine'
 import { serverPool } from './server-pool'
 
 const failures: Record<string, FailureKind> = {

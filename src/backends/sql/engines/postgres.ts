@@ -5,7 +5,8 @@ import { PostgresAdapter, PostgresQueryCompiler, sql } from 'kysely'
 import pg from 'pg'
 import type { ServerAddress } from '../../../formats/config/database-address'
 import { codeOf, messageOf } from '../../../support/errors'
-import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, type FailureKind, POOL_SIZE } from './engine'
+import type { FailureKind } from '../../database-failures'
+import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, POOL_SIZE } from './engine'
 import { serverPool } from './server-pool'
 
 const failures: Record<string, FailureKind> = {

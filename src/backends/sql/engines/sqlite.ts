@@ -2,7 +2,8 @@ import { SqliteAdapter, SqliteQueryCompiler, sql } from 'kysely'
 import type Libsql from 'libsql'
 import type { FileAddress } from '../../../formats/config/database-address'
 import { messageOf } from '../../../support/errors'
-import type { Connection, Engine, FailureKind } from './engine'
+import type { FailureKind } from '../../database-failures'
+import type { Connection, Engine } from './engine'
 import { openSqliteFile } from './sqlite-file'
 
 const failures: [RegExp, FailureKind][] = [

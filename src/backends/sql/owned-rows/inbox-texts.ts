@@ -46,8 +46,15 @@ function archiveIdIn(stanza: Element, room: string): bigint | undefined {
   return [...digits].reduce((id, digit) => id * 32n + BigInt(Number.parseInt(digit, 32)), 0n)
 }
 
+/** The same for archives outside SQL, with the ids of the messages. */
+export type RoomsElsewhere = Map<string, { ids: Set<bigint>; nicks: Set<string> }>
+
 /** The rows, in other people's inboxes, that hold a groupchat message of this user. */
-export async function findInboxTexts(scope: Scope, user: BareJid): Promise<InboxText[]> {
+export async function findInboxTexts(
+  scope: Scope,
+  user: BareJid,
+  elsewhere: RoomsElsewhere,
+): Promise<InboxText[]> {
   if (!scope.has('inbox', 'content')) return []
   const jid = formatBareJid(user)
   const rooms = await roomsWrittenIn(scope)
@@ -58,10 +65,12 @@ export async function findInboxTexts(scope: Scope, user: BareJid): Promise<Inbox
     const from = attributeOf(stanza, 'from') ?? ''
     // MUC Light names the sender. MUC gives at most a nick, which somebody else may have taken since.
     if (from === `${room}/${jid}`) return true
-    const known = rooms.get(room)
-    if (!known) return false
+    const [known, other] = [rooms.get(room), elsewhere.get(room)]
     const id = archiveIdIn(stanza, room)
-    if (id === undefined) return known.nicks.some((nick) => from === `${room}/${nick}`)
+    if (id === undefined)
+      return [...(known?.nicks ?? []), ...(other?.nicks ?? [])].some((nick) => from === `${room}/${nick}`)
+    if (other?.ids.has(id)) return true
+    if (!known) return false
     const key = `${known.id} ${id}`
     if (!verdicts.has(key))
       verdicts.set(
@@ -71,10 +80,13 @@ export async function findInboxTexts(scope: Scope, user: BareJid): Promise<Inbox
     return verdicts.get(key) === true
   }
 
-  const candidates = either(await scope.underAny('inbox', 'remote_bare_jid', [...rooms.keys()]), {
-    table: 'inbox',
-    where: scope.database.engine.contains('content', Buffer.from(`/${jid}`)),
-  })
+  const candidates = either(
+    await scope.underAny('inbox', 'remote_bare_jid', [...rooms.keys(), ...elsewhere.keys()]),
+    {
+      table: 'inbox',
+      where: scope.database.engine.contains('content', Buffer.from(`/${jid}`)),
+    },
+  )
   const rows = await (await scope.database.forScanOf('inbox')).rows(sql<
     InboxText['key'] & { content: Buffer }
   >`

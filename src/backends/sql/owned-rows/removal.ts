@@ -6,7 +6,7 @@ import { CtlError } from '../../../support/errors'
 import type { Database } from '../database'
 import { dataKinds } from './all-kinds'
 import type { DataKind } from './data-kind'
-import { addRows, rowsBeyond } from './row-counts'
+import { addRows } from './row-counts'
 import { type Person, type Rows, Scope, type Subject } from './scope'
 
 export interface Removal {
@@ -55,13 +55,6 @@ export async function sumOver(
 
 export function withSubject(removals: Removal[], change: Partial<Person>): Removal[] {
   return removals.map((removal) => ({ ...removal, subject: { ...(removal.subject as Person), ...change } }))
-}
-
-/** What a person has in the rooms and nodes of other domains than the caller's. */
-export async function countOutOfBounds(removals: Removal[]): Promise<TableRows[]> {
-  if (!removals.some(({ subject }) => subject.user && subject.within)) return []
-  const all = await sumOver(withSubject(removals, { erase: true, within: undefined }), countRows)
-  return rowsBeyond(all, await sumOver(withSubject(removals, { erase: true }), countRows))
 }
 
 /** One transaction: if any part fails, nothing is removed. */

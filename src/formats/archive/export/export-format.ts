@@ -7,6 +7,8 @@ export const EXPORT_VERSION = 1
 export interface ExportRecord extends ArchivedMessage {
   version: number
   kind: ArchiveKind
+  /** Where the message comes from. Absent for SQL. */
+  backend?: string
   /** The user or room. Null if its row in mam_server_user is gone. */
   archive: string | null
   /** One-to-one only. */

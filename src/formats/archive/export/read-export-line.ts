@@ -1,5 +1,5 @@
 import { DIGITS } from '../../../support/cursor'
-import { type Jid, tryParseJid } from '../../xmpp/jid'
+import { type Jid, splitJid, tryParseJid } from '../../xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../xmpp/name-length'
 import { EXPORT_VERSION, type ExportRecord } from './export-format'
 
@@ -13,11 +13,10 @@ export interface ImportedLine {
 
 const isText = (value: unknown): value is string => typeof value === 'string' && !value.includes('\0')
 
-/** Stored JIDs were prepared when they were stored, and must come back as they are, whatever they hold. */
-function splitJid(value: unknown): Jid | undefined {
-  const [, user = '', domain, resource = ''] =
-    (isText(value) && /^(?:([^@/]*)@)?([^@/]+)(?:\/(.*))?$/s.exec(value)) || []
-  return domain && [...`${value}`].length <= 3 * MAX_NAME_LENGTH ? { user, domain, resource } : undefined
+function storedJid(value: unknown): Jid | undefined {
+  const isJid =
+    isText(value) && /^([^@/]*@)?[^@/]+(\/|$)/.test(value) && [...value].length <= 3 * MAX_NAME_LENGTH
+  return isJid ? splitJid(value) : undefined
 }
 
 /** Gives the line's content, or what is wrong with it. */
@@ -32,7 +31,7 @@ export function readExportLine(line: string): ImportedLine | string {
   if (record.version > EXPORT_VERSION) return 'it was exported by a later ctl'
 
   const owner = isText(record.archive) ? tryParseJid(record.archive) : undefined
-  const [from, other] = [splitJid(record.from), splitJid(record.with)]
+  const [from, other] = [storedJid(record.from), storedJid(record.with)]
   const payload = Buffer.from(`${record.payload}`, 'base64')
   const isPm = record.kind === 'pm'
   const validity = {

@@ -1,4 +1,5 @@
 import { Unreadable } from '../../xmpp/payload-limits'
+import { formatOf } from '../payload'
 import { senderFromTerm } from './from-term'
 import { senderFromXml } from './from-xml'
 import type { Outcome } from './outcome'
@@ -13,4 +14,8 @@ export function findSender(format: PayloadFormat, bytes: Buffer, start = 0, end 
     if (thrown instanceof Unreadable) return thrown
     throw thrown
   }
+}
+
+export function senderOf(payload: Buffer): Outcome {
+  return findSender(formatOf(payload) === 'xml' ? 'xml' : 'eterm', payload)
 }

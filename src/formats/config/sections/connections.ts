@@ -1,5 +1,5 @@
 import * as z from 'zod/mini'
-import { flag, listOf, name, oneOf, port, section, tableOf, text, withDefault } from '../values'
+import { flag, listOf, name, oneOf, port, section, tableOf, text, value, withDefault } from '../values'
 
 const tlsSection = section(
   {
@@ -58,8 +58,54 @@ const ldapPool = section({
   ),
 })
 
+const cassandraPool = section({
+  ...scoped,
+  connection: z.prefault(
+    section({
+      servers: withDefault(
+        listOf(section({ host: name, port: withDefault(port, 9042) })).check(
+          z.minLength(1, { error: 'at least one server' }),
+        ),
+        [{ host: 'localhost', port: 9042 }],
+      ),
+      keyspace: withDefault(
+        value<string>(
+          'the name of a keyspace',
+          (input) => typeof input === 'string' && /^(\w+|"\w+")$/.test(input),
+        ),
+        'mongooseim',
+      ),
+      auth: z.optional(section({ plain: section({ username: text, password: text }) })),
+      tls: z.optional(tlsSection),
+    }),
+    {},
+  ),
+})
+
+const elasticPool = section({
+  ...scoped,
+  connection: z.prefault(
+    section({
+      host: withDefault(
+        value<string>(
+          'a host name, not a URL',
+          (input) => typeof input === 'string' && /^([\w.-]+|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i.test(input),
+        ),
+        'localhost',
+      ),
+      port: withDefault(port, 9200),
+    }),
+    {},
+  ),
+})
+
 export const poolsSection = section(
-  { rdbms: z.optional(tableOf(rdbmsPool)), ldap: z.optional(tableOf(ldapPool)) },
+  {
+    rdbms: z.optional(tableOf(rdbmsPool)),
+    ldap: z.optional(tableOf(ldapPool)),
+    cassandra: z.optional(tableOf(cassandraPool)),
+    elastic: z.optional(tableOf(elasticPool)),
+  },
   ['redis'],
 )
 
@@ -94,5 +140,5 @@ export const cetsSection = section({
 export type HttpListener = z.output<typeof httpListener>
 export type TlsSection = z.output<typeof tlsSection>
 export type RdbmsPool = z.output<typeof rdbmsPool>
-
+export type CassandraPoolSection = z.output<typeof cassandraPool>
 export type LdapPoolSection = z.output<typeof ldapPool>

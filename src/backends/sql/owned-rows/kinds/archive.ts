@@ -1,15 +1,13 @@
 import { sql } from 'kysely'
 import {
   decodedSize,
-  decodePayload,
   PAGE_BYTES,
   PAYLOAD_HEAD_BYTES,
+  payloadAsText,
 } from '../../../../formats/archive/payload'
 import { archiveSettings } from '../../../../formats/archive/settings'
 import { jidFormatOfRow, restoreJid } from '../../../../formats/archive/stored-jid'
-import { Unreadable } from '../../../../formats/xmpp/payload-limits'
 import { contestedNames, type Territory } from '../../../../formats/xmpp/territory'
-import { writeXml } from '../../../../formats/xmpp/xml'
 import type { Condition } from '../../engines/engine'
 import type { Int64 } from '../../tables'
 import { type Cell, type DataKind, type ExportPage, ROWS_PER_PAGE } from '../data-kind'
@@ -24,6 +22,8 @@ interface Message {
 }
 
 const OWNERS = 'mam_server_user'
+export const UNKNOWN_SENDERS =
+  'Some groupchat messages have no sender yet, and were passed over. Run `ctl mam migrateSenders` first.'
 
 const hasRowsIn = (scope: Scope, table: string, column: string): Condition =>
   scope.has(table)
@@ -94,16 +94,7 @@ async function warnOfUnknownSenders(scope: Scope): Promise<void> {
     sql`LIMIT 1`,
   )
   if (unknown.length === 0) return
-  scope.warn(
-    'Some groupchat messages have no sender yet, and were passed over. Run `ctl mam migrateSenders` first.',
-  )
-}
-
-function messageText(scope: Scope, payload: Buffer): string {
-  const stanza = decodePayload(payload)
-  if (!(stanza instanceof Unreadable)) return writeXml(stanza)
-  scope.warn('Some archived messages cannot be decoded, and are exported as stored, in base64.')
-  return `base64:${payload.toString('base64')}`
+  scope.warn(UNKNOWN_SENDERS)
 }
 
 async function readPage(
@@ -131,10 +122,15 @@ async function readPage(
     rows: messages.map((message) => [
       `${message.id}`,
       ...cellsOf(message),
-      messageText(scope, message.message),
+      payloadAsText(message.message, scope.warn),
     ]),
     next: last && `${last.id}`,
   }
+}
+
+export const archiveFiles = {
+  pm: { name: 'mam_pm.csv', columns: ['id', 'from', 'message'] },
+  muc: { name: 'mam_muc.csv', columns: ['id', 'message'] },
 }
 
 export const archive: DataKind = {
@@ -146,8 +142,7 @@ export const archive: DataKind = {
 
   files: [
     {
-      name: 'mam_pm.csv',
-      columns: ['id', 'from', 'message'],
+      ...archiveFiles.pm,
       async read(scope, user, after) {
         const jidFormat = archiveSettings(scope.settings, 'pm').jidFormat
         const rows = (await referringToUser(scope))('mam_message', 'user_id')
@@ -163,8 +158,7 @@ export const archive: DataKind = {
       },
     },
     {
-      name: 'mam_muc.csv',
-      columns: ['id', 'message'],
+      ...archiveFiles.muc,
       async read(scope, _user, after) {
         await warnOfUnknownSenders(scope)
         return readPage(scope, await writtenInRooms(scope), after, [], () => [])

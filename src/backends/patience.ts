@@ -1,5 +1,6 @@
-import { CtlError } from '../../support/errors'
-import { LONGEST_TIMER_MS } from '../../support/time'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { CtlError } from '../support/errors'
+import { LONGEST_TIMER_MS } from '../support/time'
 
 /** When to stop waiting for the database. */
 export interface Patience {
@@ -9,6 +10,8 @@ export interface Patience {
 }
 
 export const STATEMENT_TIMEOUT_MS = 30_000
+/** A scan, or the building of an index, may take this many times the statement timeout. */
+export const SCAN_TIMEOUTS = 120
 
 export class GaveUp extends CtlError {}
 
@@ -38,4 +41,17 @@ export function patiently<Result>(
     signal?.addEventListener('abort', onAbort)
     work().finally(stopWaiting).then(resolve, reject)
   })
+}
+
+/** Waits longer at each call. Gives false, at once, when the waits have added up to the timeout. */
+export function backingOff({ timeoutMs, signal }: Patience): () => Promise<boolean> {
+  let [delayMs, waitedMs] = [50, 0]
+  return async () => {
+    if (waitedMs >= timeoutMs || signal?.aborted) return false
+    // At random, so that processes that were turned away together do not come back together.
+    await sleep(delayMs * (0.5 + Math.random()))
+    waitedMs += delayMs
+    delayMs = Math.min(2 * delayMs, 2000)
+    return true
+  }
 }
