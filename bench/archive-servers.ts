@@ -83,7 +83,7 @@ async function contest<Kind extends Archive>({
   const exported = await median(3, () =>
     timeCtl(['mam', 'export', '--filename', `${stdout}.jsonl`], { env, stdout }),
   )
-  if (!readFileSync(stdout, 'utf8').includes(`"exported" : ${MESSAGES},`))
+  if (!readFileSync(stdout, 'utf8').includes(`"exported" : ${MESSAGES}\n`))
     throw new Error('The export lost messages')
   report(
     'export',

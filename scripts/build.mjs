@@ -43,7 +43,12 @@ const requireSeparately = {
 rmSync(`${root}/dist`, { recursive: true, force: true })
 await build({
   absWorkingDir: root,
-  entryPoints: { ctl: 'src/main.ts', 'sender-worker': 'src/topics/mam/stream/worker.ts', ...separateEntries },
+  entryPoints: {
+    ctl: 'src/main.ts',
+    'sender-worker': 'src/topics/mam/stream/worker.ts',
+    'export-worker': 'src/topics/mam/export/worker.ts',
+    ...separateEntries,
+  },
   plugins: [requireSeparately],
   outdir: 'dist',
   bundle: true,

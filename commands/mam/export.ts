@@ -7,7 +7,7 @@ import { writeExport } from '../../src/cli/write-export'
 import { withEndMarks } from '../../src/formats/archive/export/end-marks'
 import { csvColumns, type ExportRecord } from '../../src/formats/archive/export/export-format'
 import type { ExportStep } from '../../src/generated/types'
-import { stepsOf } from '../../src/support/cursor'
+import { stepsAhead } from '../../src/support/cursor'
 import { counted } from '../../src/support/words'
 
 async function* csvBatches(steps: AsyncIterable<ExportStep>): AsyncGenerator<string[]> {
@@ -47,7 +47,7 @@ export default defineCommand({
     // Sent only when it is needed, since an older `ctl serve` does not know it.
     const share = flags.shard === '1/1' ? { shard: undefined } : parseShard(flags.shard)
     const api = await session.jobApi()
-    const steps = stepsOf((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
+    const steps = stepsAhead((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
     const exported = await writeExport(session, {
       filename,
       unit: 'messages',

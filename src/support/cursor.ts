@@ -49,3 +49,18 @@ export async function* stepsOf<Step extends { cursor: string | null }>(
     cursor = result.cursor ?? undefined
   } while (cursor !== undefined)
 }
+
+/** The same for steps that only read. The next is under way while the caller works on this one. */
+export async function* stepsAhead<Step extends { cursor: string | null }>(
+  step: (cursor: string | undefined) => Promise<Step>,
+): AsyncGenerator<Step> {
+  let result = await step(undefined)
+  while (result.cursor !== null) {
+    const next = step(result.cursor)
+    // A caller that stops here does not want its failure either.
+    next.catch(() => {})
+    yield result
+    result = await next
+  }
+  yield result
+}

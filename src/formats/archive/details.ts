@@ -16,7 +16,7 @@ export function searchBodyOf(text: string): string {
   return text
     .replaceAll('Σ', 'σ')
     .toLowerCase()
-    .replace(/[ ,.:;<=>?!]+/g, ' ')
+    .replace(/[ ,.:;<=>?!]{2,}|[,.:;<=>?!]/g, ' ')
     .replace(/^ | $/g, '')
     .replace(/[^\p{L}\p{N}_ ]+/gu, '')
     .replace(/ {2,}/g, ' ')

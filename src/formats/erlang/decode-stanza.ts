@@ -7,6 +7,7 @@ import type { TermReader } from './term-reader'
 import { enterElement, XMLCDATA } from './xmlel'
 
 const notAStanza = new Unreadable('the Erlang term is not a stanza')
+const notText = new Unreadable('its text is not UTF-8')
 
 /** Reads either attribute shape and either text shape. Throws Unreadable. */
 export function decodeStanza(payload: Buffer): Element {
@@ -48,10 +49,18 @@ function readCdata(reader: TermReader): string {
 }
 
 function readText(reader: TermReader): string {
+  if (reader.peek() === Tag.binary) {
+    reader.advance(1)
+    const start = reader.advance(reader.length())
+    const text = reader.bytes.toString('utf8', start, reader.offset)
+    // Bad bytes would have become this character.
+    if (!text.includes('\ufffd') || isUtf8(reader.bytes.subarray(start, reader.offset))) return text
+    throw notText
+  }
   const pieces: Buffer[] = []
   readIoData(reader, pieces, 1)
-  const bytes = pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces)
-  if (!isUtf8(bytes)) throw new Unreadable('its text is not UTF-8')
+  const bytes = Buffer.concat(pieces)
+  if (!isUtf8(bytes)) throw notText
   return bytes.toString()
 }
 

@@ -13,22 +13,30 @@ function toReference(character: string): string {
   return entities[character] ?? `&#${character.charCodeAt(0)};`
 }
 
+const IN_TEXT = /[&<>"'\r]/g
+const IN_VALUE = /[&<>"'\r\n\t]/g
+
+/** Most texts need none, and a search is far quicker than a replacement that finds nothing. */
+const escaped = (text: string, marks: RegExp): string =>
+  text.search(marks) < 0 ? text : text.replace(marks, toReference)
+
 /** As MongooseIM writes it, but also escaping the white space that a parser would normalise. */
 export function writeXml(node: XmlNode): string {
-  if (typeof node === 'string') return node.replace(/[&<>"'\r]/g, toReference)
-  const attributes = node.attributes.map(
-    ([name, value]) => ` ${name}='${value.replace(/[&<>"'\r\n\t]/g, toReference)}'`,
-  )
-  const start = `<${node.name}${attributes.join('')}`
-  return node.children.length === 0
-    ? `${start}/>`
-    : `${start}>${node.children.map(writeXml).join('')}</${node.name}>`
+  if (typeof node === 'string') return escaped(node, IN_TEXT)
+  let xml = `<${node.name}`
+  for (const [name, value] of node.attributes) xml += ` ${name}='${escaped(value, IN_VALUE)}'`
+  if (node.children.length === 0) return `${xml}/>`
+  xml += '>'
+  for (const child of node.children) xml += writeXml(child)
+  return `${xml}</${node.name}>`
 }
+
+const [TAB, LF, CR] = [9, 10, 13]
 
 /** Throws Unreadable. */
 export function parseXml(bytes: Buffer): Element {
   const root = buildTree(bytes)
-  if (!bytes.some((byte) => byte < 0x20)) return root
+  if (!bytes.includes(CR) && !bytes.includes(LF) && !bytes.includes(TAB)) return root
   // Only now, on XML that has proved well-formed, where these patterns take linear time.
   return buildTree(Buffer.from(protectWhiteSpace(bytes.toString().trim())))
 }
@@ -38,7 +46,8 @@ function buildTree(bytes: Buffer): Element {
   const parent = () => open.at(-1) as Element
   readXml(bytes, {
     open(name, attributes) {
-      const child = element(name, attributes)
+      const child: Element = { name, attributes: [], children: [] }
+      for (const key in attributes) child.attributes.push([key, attributes[key] as string])
       appendChild(parent(), child)
       open.push(child)
     },

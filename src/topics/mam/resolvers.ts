@@ -1,7 +1,7 @@
 import type { Resolvers } from '../../deployment/call'
 import { convertStep } from './convert'
 import { crossing } from './crossing'
-import { exportStep } from './export'
+import { exportStep } from './export/export-step'
 import { importLines } from './import'
 import { migrateSendersStep } from './migrate-senders'
 import { countStep, purgeStep } from './purge'
