@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest'
 import { waitFor } from '../harness/processes'
-import { logIn, say, servedArchive } from './chat'
+import { logIn, openRoom, say, servedArchive } from './chat'
 import { isLive, modules, openTenant, staticHost } from './server'
 
 const bodies = ['Hi, Thắng! cześć 😀 <&>', 'two\nlines', 'long '.repeat(500)]
@@ -9,10 +9,11 @@ const format = modules.mod_mam?.pm?.db_message_format ?? modules.mod_mam?.db_mes
 describe.skipIf(!isLive || !modules.mod_mam?.pm)('the archive', () => {
   let tenant
   let user
+  let friend
   beforeAll(async () => {
     tenant = await openTenant()
-    const [account, friend] = [await tenant.register(), await tenant.register()]
-    user = await logIn(account)
+    user = await logIn(await tenant.register())
+    friend = await tenant.register()
     for (const body of bodies) await say(user, friend.jid, body)
     await waitFor(
       'the messages to be stored',
@@ -37,11 +38,28 @@ describe.skipIf(!isLive || !modules.mod_mam?.pm)('the archive', () => {
     const { operator } = tenant
     await operator.ask(`mam export --user ${user.jid} --filename archive.jsonl`)
     await operator.ask(`mam purge --user ${user.jid} --before 2099-01-01 --yes`)
-    expect(await servedArchive(user)).toEqual([])
+    // Cassandra answers the second from another copy.
+    const served = async () => [await servedArchive(user), await servedArchive(user, { party: friend.jid })]
+    expect(await served()).toEqual([[], []])
     expect(await operator.run('mam import --filename archive.jsonl')).toMatchObject({
       stderr: '',
       result: { imported: bodies.length },
     })
-    expect(await servedArchive(user)).toEqual(bodies)
+    await expect.poll(served, { timeout: 5000 }).toEqual([bodies, bodies])
+  })
+
+  test("serves a room without an erased person's messages, by nick too", async ({ skip }) => {
+    const guest = await logIn(friend)
+    const room = await openRoom(tenant, user, guest)
+    if (!room) skip()
+    await say(user, room, 'stays', 'groupchat')
+    await say(guest, room, 'goes', 'groupchat')
+    const texts = async (party) => (await servedArchive(user, { room, party })).filter(Boolean).sort()
+    await expect.poll(texts, { timeout: 10_000 }).toEqual(['goes', 'stays'])
+    const [{ from }] = (await tenant.operator.ask(`mam search --room ${room} --with ${friend.jid}`)).messages
+    expect(await texts(from)).toEqual(['goes'])
+
+    await tenant.operator.ask(`gdpr erase --user ${friend.jid} --yes`)
+    expect([await texts(), await texts(from)]).toEqual([['stays'], []])
   })
 })

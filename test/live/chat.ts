@@ -34,8 +34,8 @@ export async function keepChatting(user, send) {
   await waitFor('the first messages', () => rounds > 5)
 }
 
-/** The bodies that the server serves from the user's archive, by XEP-0313. */
-export async function servedArchive(user) {
+/** The bodies that the server serves from the user's archive or a room's, by XEP-0313. */
+export async function servedArchive(user, { room, party } = {}) {
   const xmlns = 'urn:xmpp:mam:2'
   const queryid = unique('q')
   const bodies = []
@@ -45,7 +45,11 @@ export async function servedArchive(user) {
       bodies.push(result.getChild('forwarded').getChild('message').getChildText('body'))
   }
   user.connection.on('stanza', collect)
-  await user.ask('set', undefined, xml('query', { xmlns, queryid }))
+  const field = (name, value) => xml('field', { var: name }, xml('value', {}, value))
+  const filter =
+    party &&
+    xml('x', { xmlns: 'jabber:x:data', type: 'submit' }, field('FORM_TYPE', xmlns), field('with', party))
+  await user.ask('set', room, xml('query', { xmlns, queryid }, filter))
   user.connection.off('stanza', collect)
   return bodies
 }

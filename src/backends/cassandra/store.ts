@@ -2,6 +2,8 @@ import { formatOf, type StoredFormat, storedFormats } from '../../formats/archiv
 import type { ArchiveKind } from '../../formats/archive/settings'
 import { type BareJid, formatBareJid, splitJid } from '../../formats/xmpp/jid'
 import type { Territory } from '../../formats/xmpp/territory'
+import { mapInLanes } from '../../support/concurrency'
+import { chunksOf, sum } from '../../support/lists'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
   Count,
@@ -146,17 +148,32 @@ export class CassandraStore implements StandaloneStore {
     const readAt = await serverTime(table)
     const columns = [...UPDATE_COLUMNS, this.senderField]
     const { rows, next } = await this.read(owners, { copies: 'first', columns, newestFirst: true }, walk)
-    const { accepted, refused } = sortOut(
-      rows.filter(({ cells }) => !cells.from_jid),
-      find,
+    // In parts, so that the server writes one while we decode the next.
+    const parts = await mapInLanes(
+      chunksOf(
+        rows.filter(({ cells }) => !cells.from_jid),
+        1000,
+      ),
+      3,
+      async (part) => {
+        const { accepted, refused } = sortOut(part, find)
+        await updateCells(
+          table,
+          this.senderField,
+          accepted.map(({ row, value }) => ({ row, value: formatBareJid(value) })),
+          readAt,
+        )
+        return { changed: accepted.length, problems: toProblems(refused) }
+      },
     )
-    await updateCells(
-      table,
-      this.senderField,
-      accepted.map(({ row, value }) => ({ row, value: formatBareJid(value) })),
-      readAt,
-    )
-    return { examined: rows.length, changed: accepted.length, missed: 0, problems: toProblems(refused), next }
+    const changed = sum(parts.map((part) => part.changed))
+    return {
+      examined: rows.length,
+      changed,
+      missed: 0,
+      problems: parts.flatMap(({ problems }) => problems),
+      next,
+    }
   }
 
   async finishSenders(): Promise<void> {
