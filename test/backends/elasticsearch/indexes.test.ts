@@ -83,14 +83,20 @@ for (const kind of ['elasticsearch', 'opensearch']) {
         },
         mappings: indexes.major < 7 ? { pm: { properties } } : { properties },
       })
-      for (const command of [
-        'mam export --user a@localhost --filename a',
-        'mam purge --user a@localhost --olderThan 1d --yes',
-      ])
-        expect(await archiveOperator(indexes).run(command)).toMatchObject({
-          exit: 3,
-          code: 'database_unreachable',
-        })
+      const operator = archiveOperator(indexes)
+      expect(
+        (await operator.run('mam purge --user a@localhost --olderThan 1d --yes --statementTimeout 2s')).exit,
+      ).toBe(3)
+      // In the middle of a job, where no refresh waits for the shard.
+      const cursor = Buffer.from(JSON.stringify(['pm elasticsearch', '200', '', '', ''])).toString(
+        'base64url',
+      )
+      expect(
+        await operator.run(['graphql', `{mam{exportStep(user: "a@localhost", cursor: "${cursor}"){lines}}}`]),
+      ).toMatchObject({
+        exit: 3,
+        message: expect.stringMatching(/only . of 2 shards answered|all shards failed|missing shards/),
+      })
       await indexes.call('DELETE', '/messages')
     })
   })

@@ -16,7 +16,7 @@ export interface ExportRecord extends ArchivedMessage {
   isGroupchat?: boolean
   originId: string | null
   searchBody: string | null
-  /** The stored bytes in base64. An import stores these, and ignores `stanza` and `body`. */
+  /** The stored bytes in base64. An import takes the message from these, and ignores `stanza` and `body`. */
   payload: string
 }
 
