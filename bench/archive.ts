@@ -10,7 +10,7 @@ import { writeCorpus } from './stream'
 
 const DISTINCT_ROWS = 100_000
 const ROOMS = 200
-type Database = Awaited<ReturnType<typeof createDatabase>>
+export type Database = Awaited<ReturnType<typeof createDatabase>>
 
 export async function readPayloads(format: 'compressed' | 'xml' = 'compressed'): Promise<Buffer[]> {
   const payloads: Buffer[] = []
@@ -23,7 +23,7 @@ export async function readPayloads(format: 'compressed' | 'xml' = 'compressed'):
 }
 
 /** A 3.3.0 archive whose rooms' messages are interleaved, as traffic leaves them. */
-async function oldArchive(server: string, payloads: Buffer[], rows: number): Promise<Database> {
+export async function oldArchive(server: string, payloads: Buffer[], rows: number): Promise<Database> {
   const database = await createDatabase(server, '3.3.0')
   await addOwners(database, ...Array.from({ length: ROOMS }, (_, n) => `room${n}@muc.localhost`))
   await database.insert(
@@ -45,7 +45,7 @@ async function oldArchive(server: string, payloads: Buffer[], rows: number): Pro
   return database
 }
 
-function ctl(database: Database, words: string): Promise<Run> {
+export function ctl(database: Database, words: string): Promise<Run> {
   return timeCtl(words.split(' '), { env: { CTL_DATABASE: database.url } })
 }
 

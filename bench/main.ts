@@ -11,12 +11,14 @@ import type { BenchOptions } from './measure'
 import { server } from './server'
 import { startUp } from './start-up'
 import { stream } from './stream'
+import { upgrade } from './upgrade'
 
 const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   'start-up': startUp,
   stream,
   accounts,
   migration,
+  upgrade,
   archive,
   cassandra,
   elasticsearch,

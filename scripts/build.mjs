@@ -26,18 +26,23 @@ const separate = [
   'yazl',
 ]
 const bundleName = (/** @type {string} */ library) => library.replace('@', '').replace(/\W/g, '-')
-const separateEntries = Object.fromEntries(separate.map((library) => [bundleName(library), library]))
+const separateEntries = {
+  ...Object.fromEntries(separate.map((library) => [bundleName(library), library])),
+  layouts: './src/backends/sql/layouts/releases/changes.ts',
+}
 
 /** @type {import('esbuild').Plugin} */
 const requireSeparately = {
   name: 'require-separately',
-  setup: (builder) =>
+  setup(builder) {
     builder.onResolve({ filter: new RegExp(`^(${separate.join('|')})$`) }, ({ path, kind, importer }) =>
       // A remote call needs only graphql's parser, so graphql-request keeps a copy of that.
       kind === 'entry-point' || importer.includes('/graphql-request/')
         ? undefined
         : { path: `./${bundleName(path)}.js`, external: true },
-    ),
+    )
+    builder.onResolve({ filter: /^\.\/releases\/changes$/ }, () => ({ path: './layouts.js', external: true }))
+  },
 }
 
 rmSync(`${root}/dist`, { recursive: true, force: true })

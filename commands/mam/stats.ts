@@ -4,14 +4,10 @@ import { withProgress } from '../../src/cli/output/progress'
 import { tabulate, type View } from '../../src/cli/output/view'
 import type { MonthCount } from '../../src/generated/types'
 import { stepsOf } from '../../src/support/cursor'
+import { describeBytes } from '../../src/support/words'
 import { mergeStats, type Stats } from '../../src/topics/mam/merge-stats'
 
 const BAR_WIDTH = 50
-
-function size(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(bytes || 1) / 3))
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`
-}
 
 function chart(months: MonthCount[]): string[] {
   const most = Math.max(...months.map(({ messages }) => messages))
@@ -27,7 +23,7 @@ function views({ domains, largest, months }: Stats): View[] {
     each.domain,
     each.kind,
     each.messages,
-    size(each.bytes),
+    describeBytes(each.bytes),
     [each.oldest, each.newest].map((time) => time.slice(0, 10)),
     (['compressed', 'eterm', 'xml'] as const)
       .filter((format) => each[format] > 0)
@@ -38,7 +34,7 @@ function views({ domains, largest, months }: Stats): View[] {
     {
       table: {
         head: ['largest archives', 'messages', 'size'],
-        rows: largest.map(({ archive, messages, bytes }) => [archive, messages, size(bytes)]),
+        rows: largest.map(({ archive, messages, bytes }) => [archive, messages, describeBytes(bytes)]),
       },
     },
     { text: ['Messages by month', ...chart(months)] },

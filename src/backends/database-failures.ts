@@ -13,9 +13,13 @@ const explanations: Record<FailureKind, { code: string; advice: string }> = {
   noDatabase: { code: 'database_not_found', advice: 'Check the name of the database.' },
   noTable: {
     code: 'table_missing',
-    advice: "Check that this is MongooseIM's database. For a new one, run `ctl database init`.",
+    advice:
+      "Check that this is MongooseIM's database. For a new one, run `ctl database init`. For an old one, see `ctl database check` and `ctl database upgrade`.",
   },
-  noColumn: { code: 'column_missing', advice: "The database needs one of MongooseIM's migrations." },
+  noColumn: {
+    code: 'column_missing',
+    advice: 'The tables are too old for this. See `ctl database check`, and then `ctl database upgrade`.',
+  },
   duplicate: { code: 'duplicate_key', advice: 'Another process wrote the same row; try again.' },
   conflict: { code: 'database_busy', advice: 'Another process holds the data; try again.' },
   forbidden: { code: 'database_forbidden', advice: 'Check what this user is allowed to do there.' },

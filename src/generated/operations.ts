@@ -14,6 +14,8 @@ export interface Operations {
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.health': { args: {  }; result: Types.ClusterHealth }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
+  'database.check': { args: { version?: Types.Scalars['NonEmptyString']['input'] }; result: Types.DatabaseCheck }
+  'database.upgradePlan': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input'] }; result: Types.UpgradePlan }
   'access.check': { args: { user: Types.Scalars['JID']['input']; rule: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.AccessVerdict }
   'access.list': { args: { user: Types.Scalars['JID']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Array<Types.AccessVerdict> }
   'config.show': { args: { domain?: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['Settings']['output'] }
@@ -33,7 +35,8 @@ export interface Operations {
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
-  'database.init': { args: { replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
+  'database.init': { args: { version?: Types.Scalars['NonEmptyString']['input']; replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
+  'database.upgradeStep': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UpgradeProgress }
   'doctor': { args: {  }; result: Types.CheckReport }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -202,6 +205,39 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Show the tables that the cluster shares.",
     "args": {},
     "selection": "{ tableName size memory nodes }"
+  },
+  "database.check": {
+    "name": "database.check",
+    "kind": "query",
+    "description": "Name the MongooseIM releases that the tables fit, and each difference.",
+    "args": {
+      "version": {
+        "type": "NonEmptyString",
+        "description": "Compare with this release. The default is the nearest one that the config could be for."
+      }
+    },
+    "selection": "{ ok databases { database ok message releases exact comparedWith differences { table code message fails modules } own } }"
+  },
+  "database.upgradePlan": {
+    "name": "database.upgradePlan",
+    "kind": "query",
+    "description": "What an upgrade would do, and what would stop it.",
+    "args": {
+      "to": {
+        "type": "NonEmptyString!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "liveOnly": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ from to steps { table summary sql inBatches blocksWriters rewrites needsStop rows bytes } deferred obstacles }"
   },
   "access.check": {
     "name": "access.check",
@@ -602,12 +638,41 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "kind": "mutation",
     "description": "Create MongooseIM's tables in an empty database, and those of an archive in Cassandra or Elasticsearch.",
     "args": {
+      "version": {
+        "type": "NonEmptyString",
+        "description": "The release whose SQL tables are made. The default is 6.8.0, with the caps table that 6.3 needs."
+      },
       "replicationFactor": {
         "type": "PosInt",
         "description": "Create Cassandra's keyspace too, with this many replicas in one data centre."
       }
     },
     "selection": "{ message tables }"
+  },
+  "database.upgradeStep": {
+    "name": "database.upgradeStep",
+    "kind": "mutation",
+    "description": "The first call only looks for obstacles. Call it again with the cursor that it gives, until that is null.",
+    "args": {
+      "to": {
+        "type": "NonEmptyString!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "liveOnly": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ step finished rows left cursor }"
   },
   "doctor": {
     "name": "doctor",

@@ -241,6 +241,99 @@ export type ClusterFinding = {
   advice: Scalars['String']['output'];
 };
 
+export type DatabaseAdminQuery = {
+  check: Maybe<DatabaseCheck>;
+  upgradePlan: Maybe<UpgradePlan>;
+};
+
+
+export type DatabaseAdminQuerycheckArgs = {
+  version?: InputMaybe<Scalars['NonEmptyString']['input']>;
+};
+
+
+export type DatabaseAdminQueryupgradePlanArgs = {
+  to: Scalars['NonEmptyString']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  liveOnly?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+export type DatabaseAdminMutation = {
+  init: Maybe<DatabaseInitPayload>;
+  upgradeStep: Maybe<UpgradeProgress>;
+};
+
+
+export type DatabaseAdminMutationinitArgs = {
+  version?: InputMaybe<Scalars['NonEmptyString']['input']>;
+  replicationFactor?: InputMaybe<Scalars['PosInt']['input']>;
+};
+
+
+export type DatabaseAdminMutationupgradeStepArgs = {
+  to: Scalars['NonEmptyString']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  liveOnly?: InputMaybe<Scalars['Boolean']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type DatabaseInitPayload = {
+  message: Scalars['String']['output'];
+  tables: Array<Scalars['String']['output']>;
+};
+
+export type DatabaseCheck = {
+  ok: Scalars['Boolean']['output'];
+  databases: Array<SchemaReport>;
+};
+
+export type SchemaReport = {
+  database: Scalars['String']['output'];
+  ok: Scalars['Boolean']['output'];
+  message: Scalars['String']['output'];
+  releases: Array<Scalars['String']['output']>;
+  exact: Scalars['Boolean']['output'];
+  comparedWith: Scalars['String']['output'];
+  differences: Array<SchemaDifference>;
+  own: Array<Scalars['String']['output']>;
+};
+
+export type SchemaDifference = {
+  table: Scalars['String']['output'];
+  code: Scalars['String']['output'];
+  message: Scalars['String']['output'];
+  fails: Scalars['Boolean']['output'];
+  modules: Array<Scalars['String']['output']>;
+};
+
+export type UpgradePlan = {
+  from: Array<Scalars['String']['output']>;
+  to: Scalars['String']['output'];
+  steps: Array<UpgradeStep>;
+  deferred: Array<Scalars['String']['output']>;
+  obstacles: Array<Scalars['String']['output']>;
+};
+
+export type UpgradeStep = {
+  table: Scalars['String']['output'];
+  summary: Scalars['String']['output'];
+  sql: Array<Scalars['String']['output']>;
+  inBatches: Scalars['Boolean']['output'];
+  blocksWriters: Scalars['String']['output'];
+  rewrites: Scalars['Boolean']['output'];
+  needsStop: Scalars['Boolean']['output'];
+  rows: Maybe<Scalars['NonNegInt']['output']>;
+  bytes: Maybe<Scalars['NonNegInt']['output']>;
+};
+
+export type UpgradeProgress = {
+  step: Maybe<Scalars['String']['output']>;
+  finished: Scalars['Boolean']['output'];
+  rows: Scalars['NonNegInt']['output'];
+  left: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
 export type AccessAdminQuery = {
   check: Maybe<AccessVerdict>;
   list: Maybe<Array<AccessVerdict>>;
@@ -711,6 +804,7 @@ export type AdminQuery = {
   databases: Array<Scalars['String']['output']>;
   account: Maybe<AccountAdminQuery>;
   cets: Maybe<CETSAdminQuery>;
+  database: Maybe<DatabaseAdminQuery>;
   access: Maybe<AccessAdminQuery>;
   config: Maybe<ConfigAdminQuery>;
   domain: Maybe<DomainAdminQuery>;
@@ -754,20 +848,6 @@ export type ControlPlaneStatus = {
   databaseVersion: Maybe<Scalars['String']['output']>;
   hosts: Array<Scalars['String']['output']>;
   hostTypes: Array<Scalars['String']['output']>;
-};
-
-export type DatabaseAdminMutation = {
-  init: Maybe<DatabaseInitPayload>;
-};
-
-
-export type DatabaseAdminMutationinitArgs = {
-  replicationFactor?: InputMaybe<Scalars['PosInt']['input']>;
-};
-
-export type DatabaseInitPayload = {
-  message: Scalars['String']['output'];
-  tables: Array<Scalars['String']['output']>;
 };
 
 export type TableRows = {

@@ -42,3 +42,8 @@ export function byCodePoint(a: string, b: string): number {
 export function describeRowCounts(counts: { table: string; rows: number }[]): string {
   return counts.map(({ table, rows }) => `${table} ${rows}`).join(', ') || 'none'
 }
+
+export function describeBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(bytes || 1) / 3))
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`
+}

@@ -49,6 +49,13 @@ class TestDatabase {
     Object.assign(this, { url, connection, layout, kind: connection.kind })
   }
 
+  /** With new connections, which have the database's present settings. */
+  async reconnected() {
+    const connection = await Database.open(this.connection.address)
+    atCleanup(() => connection.close())
+    return new TestDatabase(this.url, connection, this.layout)
+  }
+
   query(text) {
     return this.connection.rows(sql.raw(text))
   }

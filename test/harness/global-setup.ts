@@ -24,6 +24,7 @@ const needs = {
     ? { programs: [], start: () => ({ url: process.env.CTL_TEST_SEARCH_URL, stop() {} }) }
     : javaServer('opensearch', () => startSearchServer('opensearch')),
   ldap: { programs: ['slapd', 'slapadd', 'openssl'], packages: 'slapd openssl' },
+  pgbouncer: { programs: ['pgbouncer'], packages: 'pgbouncer' },
   xmpp: { programs: ['prosody'], packages: 'prosody' },
   erlang: { programs: ['escript'], packages: 'erlang-base' },
   terminal: { programs: ['tmux'], packages: 'tmux' },

@@ -17,7 +17,7 @@ export function rowsInEveryTable(layout, user, domain, number) {
     if (type === 'bytea') return Buffer.from('<message/>')
     if (type === 'boolean') return false
     if (type === 'smallint') return 1
-    if (/^(bigint|integer)$/.test(type)) return number
+    if (/^(bigint|integer|numeric)$/.test(type)) return number
     if (type.startsWith('timestamp')) return '2020-01-01 00:00:00'
     return layout.enums[type]?.[0] ?? (type === 'character(1)' ? 'N' : `n${number}`)
   }

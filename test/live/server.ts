@@ -31,8 +31,8 @@ export const modules = isLive ? config.settings.get(hostType).modules : {}
 
 export const unique = (prefix) => `${prefix}-${randomBytes(4).toString('hex')}`
 
-/** Acts on the last node: stop, start, freeze, thaw, split or heal. */
-export const control = (action) => promisify(execFile)(CTL_LIVE_CONTROL, [action])
+/** Acts on the last node: stop, start, freeze, thaw, split or heal. `start` may name another database for it. */
+export const control = (...words) => promisify(execFile)(CTL_LIVE_CONTROL, words)
 
 class LiveOperator extends Operator {
   start(argv, options) {

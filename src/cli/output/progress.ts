@@ -1,3 +1,5 @@
+import { tell } from './streams'
+
 const BAR_WIDTH = 20
 const REDRAW_MS = 100
 
@@ -25,6 +27,13 @@ export class Progress {
       ? `${bar} ${Math.floor(share * 100)}%  ${count}${left}`
       : `${count}, ${Math.round(rate).toLocaleString('en-US')}/s`
     process.stderr.write(`\r${`${this.label} ${line}`.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`)
+  }
+
+  /** A line that stays above the bar. */
+  note(text: string): void {
+    if (!process.stderr.isTTY) return
+    this.clear()
+    tell(text)
   }
 
   clear(): void {

@@ -10,7 +10,7 @@ import {
   archiveTables,
 } from '../../formats/archive/settings'
 import { defaultSettings } from '../../formats/config/settings'
-import { CtlError } from '../../support/errors'
+import { CtlError, codeOf } from '../../support/errors'
 import type { Call } from '../call'
 import type { Deployment } from '../deployment'
 import { type Host, hostOfType } from '../hosts'
@@ -25,6 +25,11 @@ export async function hostOfArchive(deployment: Deployment, name: string): Promi
   return row && hostOfType(deployment, name, row.host_type)
 }
 
+/** Tables from before 6.0.0 do not say which domains there are, and their archive is still worth reading. */
+function unlessTooOld(error: unknown): undefined {
+  if (codeOf(error) !== 'column_missing') throw error
+}
+
 /** Gives the host and the settings for the archives under a name. */
 export type Describe = (
   name: string,
@@ -37,10 +42,12 @@ export function describer(deployment: Deployment): Describe {
   return (name, kind) => {
     const answer =
       known.get(`${kind} ${name}`) ??
-      hostOfArchive(deployment, name).then((host) => ({
-        domain: host?.domain ?? name,
-        settings: archiveSettings(host?.settings ?? defaultSettings, kind),
-      }))
+      hostOfArchive(deployment, name)
+        .catch(unlessTooOld)
+        .then((host) => ({
+          domain: host?.domain ?? name,
+          settings: archiveSettings(host?.settings ?? defaultSettings, kind),
+        }))
     known.set(`${kind} ${name}`, answer)
     return answer
   }

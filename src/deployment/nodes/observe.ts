@@ -2,7 +2,7 @@ import type { ApiClient } from '../../backends/graphql/client'
 import { ApiError } from '../../backends/graphql/response'
 import type { DiscoveredNode } from '../../backends/sql/discovery-rows'
 import type { CETSSystemInfo } from '../../generated/types'
-import { messageOf } from '../../support/errors'
+import { codeOf, messageOf } from '../../support/errors'
 import { ConnectionError } from '../../support/net/http-client'
 import type { Deployment } from '../deployment'
 import { clientFor } from './admin-api'
@@ -41,6 +41,16 @@ export async function pulseOf(deployment: Deployment, node: DiscoveredNode): Pro
     return 'answers'
   } catch (error) {
     return pulseAfter(error)
+  }
+}
+
+/** Any answer counts, since a node from before 6.0 has no GraphQL. */
+export async function isListening(deployment: Deployment, node: DiscoveredNode): Promise<boolean> {
+  try {
+    await checkAuth(clientFor(deployment, node))
+    return true
+  } catch (error) {
+    return pulseAfter(error) !== 'absent' || codeOf(error) === 'not_graphql'
   }
 }
 

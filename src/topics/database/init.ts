@@ -1,5 +1,6 @@
 import type { ArgumentsOf } from '../../backends/graphql/operations'
 import { createTables } from '../../backends/sql/layouts/create-tables'
+import { schemaOf, schemasOf } from '../../backends/sql/layouts/releases'
 import { serversInUse } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import { describeAddress } from '../../formats/config/database-address'
@@ -12,6 +13,8 @@ export async function init(
   args: ArgumentsOf<'database.init'>,
   { deployment, warn }: Call,
 ): Promise<DatabaseInitPayload> {
+  // A slip in it must stop this before anything is made.
+  if (args.version) schemaOf(schemasOf('postgres'), args.version)
   const servers = await serversInUse(deployment)
   const [tables, made, untouched]: [string[], string[], string[]] = [[], [], []]
   // First, since these can be made again if a later part fails.
@@ -24,7 +27,7 @@ export async function init(
   if (servers.length === 0 || deployment.hasDatabase()) {
     const address = deployment.addressOf()
     try {
-      const names = await createTables(address)
+      const names = await createTables(address, args.version)
       tables.push(...names)
       made.push(`${counted(names.length, 'table')} in ${describeAddress(address)}`)
     } catch (error) {

@@ -1,4 +1,20 @@
 import type { Resolvers } from '../../deployment/call'
+import { checkTables, upsertWarning } from './check'
 import { init } from './init'
+import { upgradePlan, upgradeStep } from './upgrade'
 
-export const resolvers: Resolvers<'database'> = { init }
+export const resolvers: Resolvers<'database'> = {
+  async check({ version }, { deployment, warn }) {
+    deployment.warnOfOdbc(warn)
+    const databases = []
+    for (const database of await deployment.allDatabases()) {
+      databases.push(await checkTables(deployment, database, version))
+      const warning = await upsertWarning(database)
+      if (warning) warn(warning)
+    }
+    return { ok: databases.every(({ ok }) => ok), databases }
+  },
+  init,
+  upgradePlan,
+  upgradeStep,
+}

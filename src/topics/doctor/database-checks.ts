@@ -1,54 +1,48 @@
-import type { Catalog, Database } from '../../backends/sql/database'
-import layout from '../../backends/sql/layouts/postgres.json'
+import type { Database } from '../../backends/sql/database'
+import { unlessTableIsMissing } from '../../backends/sql/failures'
+import { describeEmptiness } from '../../backends/sql/layouts/inspect'
 import { isPlaintext } from '../../backends/sql/users/user-store'
 import { accountsOutsideSql } from '../../deployment/auth-methods'
 import type { Deployment } from '../../deployment/deployment'
 import type { CheckStep } from '../../generated/types'
 import { failed, passed, warned } from '../../support/check-steps'
 import { counted } from '../../support/words'
+import { checkTables, upsertWarning } from '../database/check'
 import { findRoomHostClashes } from '../domain/checks'
 
-/** The two versions differ only in which tables they have. */
-const tablesAbsentFrom: Record<string, RegExp> = {
-  '6.8.0': /^caps$/,
-  '6.3.3': /^(blocklist|broadcast_\w+|pubsub_(node|item|subscription))$/,
-}
-
-function lackedFrom(catalog: Catalog, version: string): string[] {
-  return Object.entries(layout.tables)
-    .filter(([table]) => !tablesAbsentFrom[version]?.test(table))
-    .flatMap(([table, { columns }]) => {
-      const present = catalog.get(table)
-      return present
-        ? columns.filter(({ name }) => !present.has(name)).map(({ name }) => `${table}.${name}`)
-        : table
-    })
-}
-
-export async function checkSchema(database: Database): Promise<CheckStep> {
-  const catalog = await database.catalog()
-  const matched = Object.keys(tablesAbsentFrom).find((version) => lackedFrom(catalog, version).length === 0)
-  if (matched) return passed('schema', `It has the tables of MongooseIM ${matched}.`)
-  if (catalog.size === 0)
-    return failed('schema', {
-      code: 'no_tables',
-      message: 'The database is empty.',
-      advice: 'Run `ctl database init`.',
-    })
-  const lacked = lackedFrom(catalog, '6.3.3')
-  if (lacked.includes('mam_muc_message.sender_id')) {
+async function checkLayout(deployment: Deployment, database: Database): Promise<CheckStep> {
+  const report = await unlessTableIsMissing(checkTables(deployment, database))
+  if (!report) {
+    const message =
+      (await database.catalog()).size === 0
+        ? 'The database is empty.'
+        : "The database has none of MongooseIM's tables."
+    return failed('schema', { code: 'no_tables', message, advice: await describeEmptiness(database) })
+  }
+  const { ok, message, differences, comparedWith } = report
+  const columns = (await database.catalog()).get('mam_muc_message')
+  if (columns && !columns.has('sender_id')) {
     return failed('schema', {
       code: 'old_archive',
       message: 'The archive is that of MongooseIM 3.3.0 or older.',
-      advice: 'Before 3.4.0, run `ctl mam migrateSenders`.',
+      advice: 'Run `ctl database upgrade`. For 3.4.0 alone, `ctl mam migrateSenders` is enough.',
     })
   }
-  const message = `It matches no version that ctl knows. Of 6.3.3 it lacks ${lacked.slice(0, 8).join(', ')}${lacked.length > 8 ? ` and ${lacked.length - 8} more` : ''}.`
-  return warned('schema', {
-    code: 'unknown_schema',
-    message,
-    advice: "That is fine for an older server. Otherwise apply MongooseIM's migrations.",
-  })
+  if (differences.length === 0) return passed('schema', message)
+  const advice = `\`ctl database check\` lists them, and \`ctl database upgrade --to ${comparedWith}\` mends them.`
+  // Without a config, nothing shows which tables are in use.
+  return ok || !deployment.config
+    ? warned('schema', { code: 'unknown_schema', message, advice })
+    : failed('schema', { code: 'schema_too_old', message, advice })
+}
+
+export async function checkSchema(deployment: Deployment, database: Database): Promise<CheckStep[]> {
+  const message = await upsertWarning(database)
+  const advice = 'Use MySQL 8 or PostgreSQL, or leave mod_inbox off.'
+  return [
+    await checkLayout(deployment, database),
+    ...(message ? [warned('schema', { code: 'needs_mysql_8', message, advice })] : []),
+  ]
 }
 
 export async function checkPasswords({ config }: Deployment, database: Database): Promise<CheckStep> {

@@ -42,7 +42,7 @@ async function checkSql(deployment: Deployment): Promise<CheckStep[]> {
     )
     steps.push(...reached)
     if (reached[0]?.status !== 'ok') continue
-    steps.push(...(await attempt('schema', () => checkSchema(database))))
+    steps.push(...(await attempt('schema', () => checkSchema(deployment, database))))
     if ((await database.catalog()).has('users'))
       steps.push(...(await attempt('passwords', () => checkPasswords(deployment, database))))
   }

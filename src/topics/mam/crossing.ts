@@ -4,9 +4,7 @@ import type { ArgumentsOf } from '../../backends/graphql/operations'
 import { allHostSettings } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
-import { FRESH_ROW_SECONDS, recentlyAlive } from '../../deployment/nodes/discovery'
-import { pulseOf } from '../../deployment/nodes/observe'
-import { nodesToAsk } from '../../deployment/nodes/running-nodes'
+import { checkStillness } from '../../deployment/nodes/stopped'
 import { type StoredFormat, sameFamily, storedFormats } from '../../formats/archive/payload'
 import { archiveSettings, messageFormats } from '../../formats/archive/settings'
 import type { Crossing } from '../../generated/types'
@@ -41,25 +39,12 @@ async function describeCrossing(
   deployment: Deployment,
   to: StoredFormat,
 ): Promise<Crossing & { notice: string }> {
-  const { nodes, silence = '' } = await nodesToAsk(deployment)
-  const notice = `This crosses between XML and terms, so no node may be running. ${settingAdvice(to)}, before you start them.`
-  const pulses = await Promise.all(nodes.map((node) => pulseOf(deployment, node)))
-  const running = nodes.find((_, index) => pulses[index] !== 'absent')
-  if (running)
-    return {
-      notice,
-      obstacle: `${running.name} is running, and a node cannot read both XML and terms. Stop every node, and convert.`,
-    }
-
-  const recent = await recentlyAlive(deployment)
-  const unasked = recent.filter((name) => !nodes.some((node) => node.name === name))
-  const minutes = FRESH_ROW_SECONDS / 60
-  const obstacle = `By discovery_nodes, ${unasked.join(', ')} ran within the last ${minutes} minutes. Stop every node. Then wait that long, or give --config or --nodeUrl so that ctl can ask.`
-  const doubt =
-    recent.length > 0
-      ? `No node answers here, but ${recent.join(', ')} ran within the last ${minutes} minutes.`
-      : silence
-  return unasked.length > 0 ? { notice, obstacle } : { notice: `${notice} ${doubt}`.trim(), obstacle: null }
+  const { running, suspicion = null, doubt } = await checkStillness(deployment)
+  const notice = `This crosses between XML and terms, so no node may be running. ${settingAdvice(to)}, before you start them. ${doubt}`
+  const obstacle = running
+    ? `${running} is running, and a node cannot read both XML and terms. Stop every node, and convert.`
+    : suspicion
+  return { notice: notice.trim(), obstacle }
 }
 
 export async function crossing(

@@ -1,27 +1,9 @@
-import { type Refusal, unstorableSender } from '../../backends/archive-store'
+import { SENDERS_PER_STEP, senderFinder } from '../../backends/archive-senders'
 import type { ArgumentsOf } from '../../backends/graphql/operations'
 import type { Call } from '../../deployment/call'
-import { senderOf } from '../../formats/archive/sender/find-sender'
-import { type BareJid, tryParseJid } from '../../formats/xmpp/jid'
-import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveStep } from '../../generated/types'
 import { select, shardOf } from './selection'
 import { nextStep, presentStep } from './walk'
-
-const ROWS_PER_STEP = 10_000
-
-/** Prepares each name once, since a few people write most of a room's messages. */
-function senderFinder(): (payload: Buffer) => BareJid | Refusal {
-  const known = new Map<string, BareJid | Refusal>()
-  return (payload) => {
-    const outcome = senderOf(payload)
-    if (typeof outcome !== 'string')
-      return { code: outcome instanceof Unreadable ? 'unreadable' : 'no_sender', reason: outcome.reason }
-    const sender = known.get(outcome) ?? tryParseJid(outcome) ?? unstorableSender
-    known.set(outcome, sender)
-    return sender
-  }
-}
 
 export async function migrateSendersStep(
   args: ArgumentsOf<'mam.migrateSendersStep'>,
@@ -34,7 +16,7 @@ export async function migrateSendersStep(
       if (!after) await store.prepareSenders()
       const step = await store.fillSenders(
         selection.owners,
-        { after, limit: ROWS_PER_STEP, shard },
+        { after, limit: SENDERS_PER_STEP, shard },
         senderFinder(),
       )
       // Last, because filling a column that has an index is far slower.

@@ -108,15 +108,16 @@ describe('config show', () => {
   })
 })
 
-onEachDatabase('doctor', (newDatabase) => {
+onEachDatabase('doctor', (newDatabase, kind) => {
   test.each([
     ['6.3.3', [], '6.3.3'],
+    ['6.6.0', [], '6.6.0'],
     ['6.8.0', [], '6.8.0'],
     ['3.3.0', ['failed old_archive'], '3.3.0'],
     [null, ['failed no_tables'], 'empty'],
   ])('tells the schema of %s', async (version, findings, message) => {
     const report = await doctor(new Operator({ CTL_DATABASE: (await newDatabase(version)).url }))
-    expect(findingsIn(report)).toEqual(findings)
+    expect(findingsIn(report)).toEqual([...findings, ...(kind === 'mysql' ? ['warning needs_mysql_8'] : [])])
     expect(report.steps.find(({ step }) => step === 'schema').message).toContain(message)
   })
 })

@@ -53,6 +53,7 @@ onEachDatabase('migrating senders', (newDatabase, kind) => {
         ])
       }
       expect(await database.count(hasIndex[kind])).toBe(1)
+      expect((await operator.ask('mam export --filename a.jsonl')).exported).toBe(24)
     },
   )
 

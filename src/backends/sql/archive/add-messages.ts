@@ -35,7 +35,7 @@ function fitted({ kind, table }: Target, row: Record<string, unknown>): Record<s
     if (value)
       throw new CtlError(
         'column_missing',
-        `${archiveTables[kind].table} has no ${column}, which these messages need. Migrate the database first.`,
+        `${archiveTables[kind].table} has no ${column}, which these messages need. Run \`ctl database upgrade\` first.`,
       )
     delete row[column]
   }

@@ -11,8 +11,7 @@ import type { Layout } from '../layouts/layout'
 const FORMAT_VERSION = 1
 const BUSY_TIMEOUT_MS = 30_000
 
-export function sqliteStatements(): string[] {
-  const layout: Layout = require('../layouts/postgres.json')
+export function sqliteStatements(layout: Layout): string[] {
   return [...createStatements('sqlite', layout), `PRAGMA user_version = ${FORMAT_VERSION}`]
 }
 
@@ -24,9 +23,10 @@ export async function openSqliteFile(address: FileAddress): Promise<Libsql.Datab
   if (version > FORMAT_VERSION) throw newerFormat(address.path, version, FORMAT_VERSION)
   if (version === 0 && address.create) await useWriteAheadLog(file)
   if (version === 0 && address.create === 'tables') {
+    const layout = (await import('../layouts/releases')).defaultLayout('sqlite')
     file.exec('BEGIN IMMEDIATE')
     // Another process may have created them while we waited for the lock.
-    if (formatVersion(file) === 0) file.exec(sqliteStatements().join(';'))
+    if (formatVersion(file) === 0) file.exec(sqliteStatements(layout).join(';'))
     file.exec('COMMIT')
   }
   return file

@@ -1,7 +1,4 @@
-/**
- * A description of tables. The files in layouts/ hold those of MongooseIM 6.8.0, plus `caps`, which
- * 6.3 still needs. They record how a database reports its tables; all MySQL text is utf8mb4.
- */
+/** A description of tables, as a database reports them. MySQL's text is utf8mb4_general_ci, unless a column says otherwise. */
 export interface Layout {
   enums?: Record<string, string[]>
   tables: Record<string, TableLayout>
@@ -10,7 +7,14 @@ export interface Layout {
 export interface TableLayout {
   columns: ColumnLayout[]
   indexes: IndexLayout[]
-  foreignKeys: { columns: string[]; table: string; references: string[]; cascade: boolean }[]
+  foreignKeys: ForeignKeyLayout[]
+}
+
+export interface ForeignKeyLayout {
+  columns: string[]
+  table: string
+  references: string[]
+  cascade: boolean
 }
 
 export interface ColumnLayout {
@@ -28,4 +32,19 @@ export interface IndexLayout {
   kind: string
   /** On MySQL a name may end in a prefix length, as in `username(75)`. */
   columns: string[]
+  /** The condition of a partial index. */
+  where?: string
+}
+
+/** Without their prefix lengths. */
+export const columnsOf = ({ columns }: IndexLayout): string[] =>
+  columns.map((column) => column.replace(/\(\d+\)$/, ''))
+
+export const isUnique = ({ kind, where }: IndexLayout): boolean => kind !== 'plain' && !where
+
+export function columnIn<Column extends ColumnLayout>(
+  table: { columns: Column[] } | undefined,
+  name: string,
+): Column | undefined {
+  return table?.columns.find((column) => column.name === name)
 }

@@ -52,10 +52,6 @@ export class Scope {
     return column ? Boolean(this.catalog.get(table)?.has(column)) : this.catalog.has(table)
   }
 
-  isNullable(table: string, column: string): boolean {
-    return Boolean(Number(this.catalog.get(table)?.get(column)?.nullable))
-  }
-
   async matching(table: string, values: Record<string, string>): Promise<Rows> {
     if (!Object.keys(values).every((column) => this.has(table, column))) return undefined
     return { table, where: await this.database.matching(table, values) }

@@ -87,12 +87,14 @@ async function rowsOfDomain(scope: Scope, territory: Territory): Promise<Rows[]>
 async function warnOfUnknownSenders(scope: Scope): Promise<void> {
   const table = 'mam_muc_message'
   const hasColumn = scope.has(table, 'sender_id')
-  if (!scope.has(table) || (hasColumn && !scope.isNullable(table, 'sender_id'))) return
-  const unknown = await scope.select(
-    { table, where: hasColumn ? sql`sender_id IS NULL` : sql`1 = 1` },
-    ['id'],
-    sql`LIMIT 1`,
-  )
+  const unknown = !scope.has(table)
+    ? []
+    : await scope.select(
+        // An upgrade adds the column with zeros.
+        { table, where: hasColumn ? sql`(sender_id IS NULL OR sender_id = 0)` : sql`1 = 1` },
+        ['id'],
+        sql`LIMIT 1`,
+      )
   if (unknown.length === 0) return
   scope.warn(UNKNOWN_SENDERS)
 }
