@@ -10,7 +10,7 @@ function viewOf(reports: SchemaReport[]): View {
     differences.map(({ table, message, fails, modules }) => [
       reports.length > 1 ? `${database} ${table}` : table,
       message,
-      modules.length > 0 ? modules : fails ? 'its users' : '',
+      modules.length > 0 ? modules : fails ? 'all that use it' : '',
     ]),
   )
   const prose = reports.flatMap(({ database, message, own, ok, comparedWith }) => [

@@ -23,20 +23,18 @@ onEachDatabase(
     test('that is killed after each step ends in the same database', async () => {
       const { operator, expectUpgraded } = await old('3.3.0')
       const { steps } = await operator.ask(`${upgrade} --dryRun`)
-      let kills = 0
-      for (let exit = null; exit === null; kills++) {
+      for (const kills of steps.keys()) {
         const log = operator.write('audit.log', '')
         const run = operator.start(`${upgrade} --auditLog ${log}`)
         // Two lines for the look at obstacles, and two for a step. Some kills come later, in the next step.
         while (run.child.exitCode === null && readFileSync(log, 'utf8').split('\n').length <= 4)
           await sleep(2)
         if (kills % 5 === 4) await sleep(kills % 30)
-        ;({ exit } = await run.kill())
-        expect(exit ?? 0, run.stdout()).toBe(0)
+        expect((await run.kill()).exit ?? 0, run.stdout()).toBe(0)
       }
-      expect(kills).toBeGreaterThan(0.8 * steps.length)
+      expect((await operator.ask(upgrade)).steps).toEqual([])
       await expectUpgraded()
-    }, 600_000)
+    }, 300_000)
 
     test('can be run three times at once', async () => {
       const { operator, expectUpgraded } = await old('3.7.0')

@@ -5,6 +5,7 @@ import { isWithin } from '../layouts/matching'
 import type { ColumnPlan } from './column-steps'
 import type { Move, Step } from './step'
 
+const ROWS_PER_BATCH = 50_000
 const GROUPS_PER_BATCH = 1000
 const CONFLICTS_SHOWN = 3
 
@@ -24,7 +25,7 @@ function fingerprint(move: Move, values: string[]): string {
 
 async function removeCopies(move: Move, key: string[], row: string): Promise<number> {
   const database = await move.database.forScanOf(move.table)
-  if (!move.isMysql) return database.change(sql.raw(postgresRemoval(move, row)))
+  if (!move.isMysql) return database.change(sql.raw(postgresRemoval(move, row, ` LIMIT ${ROWS_PER_BATCH}`)))
   // MySQL has no address for a row, so all but one of each are deleted by their values.
   const cells = key.map((column, index) => `min(${move.quote(column)}) AS k${index}`)
   const groups = await move.sample<Record<string, string>>(
@@ -51,8 +52,8 @@ async function removeCopies(move: Move, key: string[], row: string): Promise<num
   return removed
 }
 
-function postgresRemoval({ name }: Move, row: string): string {
-  return `DELETE FROM ${name} WHERE ctid IN (SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY ${row}) AS copy FROM ${name}) numbered WHERE copy > 1)`
+function postgresRemoval({ name }: Move, row: string, limit = ''): string {
+  return `DELETE FROM ${name} WHERE ctid IN (SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY ${row}) AS copy FROM ${name}) numbered WHERE copy > 1${limit})`
 }
 
 /** Exact duplicates are removed, and any other conflict is an obstacle. No step is needed where an older key rules both out. */
