@@ -79,6 +79,7 @@ export async function doubtAboutDomain(
   domain: string,
   isServed: boolean,
 ): Promise<string | undefined> {
+  const roomHosts = ['muc', 'muclight', 'conference'].map((prefix) => `${prefix}.${domain}`)
   async function otherDomainIn(columns: [table: string, column: string][]): Promise<string | undefined> {
     let other: string | undefined
     for (const [table, column] of columns.filter(([table, column]) => columnIn(tables.get(table), column))) {
@@ -91,7 +92,8 @@ export async function doubtAboutDomain(
             }>`SELECT ${sql.id(column)} AS name FROM ${sql.id(table)} WHERE ${where} LIMIT 1`,
           )
         )[0]?.name
-      if (await first(await database.matching(table, { [column]: domain }))) return undefined
+      for (const name of table === 'mam_server_user' ? [domain, ...roomHosts] : [domain])
+        if (await first(await database.matching(table, { [column]: name }))) return undefined
       const name = await first(sql`${sql.id(column)} NOT IN ('', 'N')`)
       other ??= name && `${table} has rows of ${name}`
     }
