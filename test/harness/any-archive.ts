@@ -144,13 +144,13 @@ export function archiveOperator(server, { hosts = ['localhost'], options = '', p
   return new Operator().configure(`[general]\nhosts = ${JSON.stringify(hosts)}\n${mam}\n${pool}`)
 }
 
-/** The recorded deployment. With `recorded` it has the recorded messages; it has the other rows unless it is of 3.3.0. */
+/** The recorded deployment. With `recorded` it has the recorded messages; it has the other rows unless SQL is of 3.3.0. */
 export async function createArchive(kind, { version = '6.3.3', recorded = false } = {}) {
   const { mam_server_user, mam_message, mam_muc_message, mam_config, ...others } =
     fixtureJson('recorded/rows.json')
   const isSql = !standalone.includes(kind)
-  const database = await createDatabase(available[isSql ? kind : 'sqlite'], version)
-  if (version !== '3.3.0') await database.load(isSql && recorded ? undefined : others)
+  const database = await createDatabase(available[isSql ? kind : 'sqlite'], isSql ? version : '6.3.3')
+  if (!isSql || version !== '3.3.0') await database.load(isSql && recorded ? undefined : others)
   const archive = isSql ? new SqlArchive(database) : await createServerArchive(kind, version)
   const isXml = archive.backend === 'elasticsearch'
   if (recorded && !isSql)

@@ -1,6 +1,7 @@
 import type { Resolvers } from '../../deployment/call'
 import { checkTables, upsertWarning } from './check'
 import { init } from './init'
+import { mnesiaResolvers } from './mnesia/resolvers'
 import { upgradePlan, upgradeStep } from './upgrade'
 
 export const resolvers: Resolvers<'database'> = {
@@ -15,6 +16,7 @@ export const resolvers: Resolvers<'database'> = {
     return { ok: databases.every(({ ok }) => ok), databases }
   },
   init,
+  ...mnesiaResolvers,
   upgradePlan,
   upgradeStep,
 }

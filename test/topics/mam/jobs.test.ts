@@ -110,9 +110,9 @@ onEachArchive('an archive job', (newArchive) => {
         .map(({ code }) => code)
     expect(await codesOfDoctor()).toContain('old_archive')
     expect((await operator.ask('mam migrateSenders --dryRun')).migrated).toBe(901)
-    expect((await operator.run('gdpr erase --user user0@example.com --dryRun')).stderr).toContain(
-      'migrateSenders',
-    )
+    const erasure = await operator.run('gdpr erase --user user0@example.com --dryRun')
+    if (archive.backend === 'rdbms') expect(erasure.message).toContain('ctl database upgrade')
+    else expect(erasure.stderr).toContain('migrateSenders')
 
     const results = await Promise.all(
       [1, 2, 3].map((shard) => operator.ask(`mam migrateSenders --yes --shard ${shard}/3`)),
