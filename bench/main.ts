@@ -7,6 +7,7 @@ import { cleanUp } from '../test/harness/cleanup'
 import { accounts } from './accounts'
 import { archive, migration } from './archive'
 import { cassandra, elasticsearch } from './archive-servers'
+import { backup } from './backup'
 import type { BenchOptions } from './measure'
 import { server } from './server'
 import { startUp } from './start-up'
@@ -19,6 +20,7 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   accounts,
   migration,
   upgrade,
+  backup,
   archive,
   cassandra,
   elasticsearch,

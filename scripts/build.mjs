@@ -21,6 +21,7 @@ const separate = [
   'ldapts',
   'mysql2/promise',
   'pg',
+  'pg-copy-streams',
   'prom-client',
   'read-excel-file/universal',
   'yazl',

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import type { Transport } from '../backends/graphql/client'
+import type { Call } from '../deployment/call'
 import { Deployment, type DeploymentOptions } from '../deployment/deployment'
 import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
@@ -40,6 +41,7 @@ function localAudit(
 export async function openInProcess(
   options: DeploymentOptions,
   warn: (message: string) => void,
+  terminal: Call['terminal'],
 ): Promise<{ transport: Transport; close(): Promise<void> }> {
   const interruption = new AbortController()
   setMaxListeners(0, interruption.signal)
@@ -58,7 +60,7 @@ export async function openInProcess(
     async transport(body) {
       // SQLite never waits, so a long job would otherwise not hear Ctrl-C.
       await new Promise(setImmediate)
-      const response = await plane.answer(JSON.parse(body), { caller }).catch((error) => {
+      const response = await plane.answer(JSON.parse(body), { caller, terminal }).catch((error) => {
         if (!(error instanceof RequestRefused)) throw error
         return { errors: error.errors }
       })

@@ -4,7 +4,7 @@ import { ApiError } from '../backends/graphql/response'
 import type { DeploymentOptions } from '../deployment/deployment'
 import type { TargetFlags } from '../topics/context/contexts'
 import { type OutputFormat, Printer } from './output/printer'
-import { tell } from './output/streams'
+import { tell, writeOut } from './output/streams'
 import { chooseTarget, type Target } from './target'
 
 export interface GlobalFlags extends TargetFlags {
@@ -15,6 +15,8 @@ export interface GlobalFlags extends TargetFlags {
 /** What a command works with. The target is opened when it is first used. */
 export class Session {
   readonly print: Printer
+  /** Hears from a job that is one long call. */
+  onProgress?: (phase: string, rows: number, total?: number) => void
   private client?: Promise<ApiClient>
   private closeTarget?: () => Promise<void>
   private readonly warned = new Set<string>()
@@ -92,6 +94,7 @@ export class Session {
     const { transport, close } = await (await import('./in-process')).openInProcess(
       { ...target.deployment, ...options },
       (message) => this.warn(message),
+      { progress: (...report) => this.onProgress?.(...report), write: writeOut },
     )
     this.closeTarget = close
     return transport

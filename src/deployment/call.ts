@@ -24,6 +24,12 @@ export interface Call {
     /** The only directory in which a caller may name a file. */
     fileDirectory?: string
   }
+  /** Present when the control plane runs inside the CLI. */
+  terminal?: {
+    progress(phase: string, rows: number, total?: number): void
+    /** To stdout. */
+    write(bytes: Uint8Array): Promise<void>
+  }
   /** Reaches the user on stderr, or in the response's `extensions.warnings`. */
   warn(message: string): void
 }

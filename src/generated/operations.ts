@@ -37,6 +37,9 @@ export interface Operations {
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'database.init': { args: { version?: Types.Scalars['NonEmptyString']['input']; replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
   'database.upgradeStep': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UpgradeProgress }
+  'database.backup': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.Transfer }
+  'database.restore': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
+  'database.copy': { args: { targetUrl: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
   'doctor': { args: {  }; result: Types.CheckReport }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -673,6 +676,65 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ step finished rows left cursor }"
+  },
+  "database.backup": {
+    "name": "database.backup",
+    "kind": "mutation",
+    "description": "",
+    "args": {
+      "filename": {
+        "type": "String!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      }
+    },
+    "selection": "{ message dryRun release domain rows tables { table rows } misfitCount misfits { table row column reason } }"
+  },
+  "database.restore": {
+    "name": "database.restore",
+    "kind": "mutation",
+    "description": "",
+    "args": {
+      "filename": {
+        "type": "String!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ message dryRun release domain rows tables { table rows } misfitCount misfits { table row column reason } }"
+  },
+  "database.copy": {
+    "name": "database.copy",
+    "kind": "mutation",
+    "description": "",
+    "args": {
+      "targetUrl": {
+        "type": "String!",
+        "description": "",
+        "secret": true
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ message dryRun release domain rows tables { table rows } misfitCount misfits { table row column reason } }"
   },
   "doctor": {
     "name": "doctor",

@@ -191,6 +191,24 @@ export type HashPasswordsStep = {
   cursor: Maybe<Scalars['String']['output']>;
 };
 
+export type Transfer = {
+  message: Scalars['String']['output'];
+  dryRun: Scalars['Boolean']['output'];
+  release: Scalars['String']['output'];
+  domain: Maybe<Scalars['String']['output']>;
+  rows: Scalars['NonNegInt']['output'];
+  tables: Array<TableRows>;
+  misfitCount: Scalars['NonNegInt']['output'];
+  misfits: Array<Misfit>;
+};
+
+export type Misfit = {
+  table: Scalars['String']['output'];
+  row: Scalars['String']['output'];
+  column: Scalars['String']['output'];
+  reason: Scalars['String']['output'];
+};
+
 export type CETSAdminQuery = {
   systemInfo: Maybe<CETSSystemInfo>;
   health: Maybe<ClusterHealth>;
@@ -261,6 +279,9 @@ export type DatabaseAdminQueryupgradePlanArgs = {
 export type DatabaseAdminMutation = {
   init: Maybe<DatabaseInitPayload>;
   upgradeStep: Maybe<UpgradeProgress>;
+  backup: Maybe<Transfer>;
+  restore: Maybe<Transfer>;
+  copy: Maybe<Transfer>;
 };
 
 
@@ -275,6 +296,26 @@ export type DatabaseAdminMutationupgradeStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   liveOnly?: InputMaybe<Scalars['Boolean']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type DatabaseAdminMutationbackupArgs = {
+  filename: Scalars['String']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+};
+
+
+export type DatabaseAdminMutationrestoreArgs = {
+  filename: Scalars['String']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type DatabaseAdminMutationcopyArgs = {
+  targetUrl: Scalars['String']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
 export type DatabaseInitPayload = {

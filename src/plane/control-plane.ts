@@ -61,7 +61,7 @@ export class ControlPlane {
   /** Throws RequestRefused if nothing of the request has run. */
   async answer(
     request: ApiRequest,
-    { caller, server }: Pick<Call, 'caller' | 'server'>,
+    { caller, server, terminal }: Pick<Call, 'caller' | 'server' | 'terminal'>,
     queryDeployment?: Deployment,
   ): Promise<ApiResponse> {
     const { schema } = this
@@ -70,6 +70,7 @@ export class ControlPlane {
     const call: Call = {
       caller,
       server,
+      terminal,
       deployment: this.deployment,
       warn: (message) => warnings.add(message),
     }

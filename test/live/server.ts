@@ -3,9 +3,11 @@ import { execFile } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { resolve } from 'node:path'
 import { promisify } from 'node:util'
+import { sql } from 'kysely'
 import { Database } from '../../src/backends/sql/database'
 import { loadConfig } from '../../src/formats/config/load-config'
 import { atCleanup } from '../harness/cleanup'
+import { createDatabase } from '../harness/databases'
 import { Operator } from '../harness/operator'
 import { waitFor } from '../harness/processes'
 
@@ -33,6 +35,22 @@ export const unique = (prefix) => `${prefix}-${randomBytes(4).toString('hex')}`
 
 /** Acts on the last node: stop, start, freeze, thaw, split or heal. `start` may name another database for it. */
 export const control = (...words) => promisify(execFile)(CTL_LIVE_CONTROL, words)
+
+/** A database on the live one's server, dropped at the end of the file. It has no tables if `version` is null. */
+export async function createBesideLive(version) {
+  const { kind, host, port, database, username, password } = config.globalPool
+  const server = await Database.open(config.globalPool)
+  let made
+  atCleanup(async () => {
+    if (made) await server.change(sql`DROP DATABASE ${sql.id(made.connection.address.database)}`)
+    await server.close()
+  })
+  made = await createDatabase(
+    `${kind}://${username}:${encodeURIComponent(password)}@${host}:${port}/${database}`,
+    version,
+  )
+  return made
+}
 
 class LiveOperator extends Operator {
   start(argv, options) {
@@ -72,5 +90,5 @@ export async function openTenant() {
   }
   const untilHealthy = () =>
     waitFor('a healthy cluster', async () => (await operator.run('cets health')).exit === 0, 100_000)
-  return { operator, domain, database, register, made, untilHealthy }
+  return { operator, domain, hostType, database, register, made, untilHealthy }
 }

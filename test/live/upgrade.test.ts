@@ -1,15 +1,12 @@
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto'
 import { xml } from '@xmpp/client'
-import { sql } from 'kysely'
 import { expect, test } from 'vitest'
-import { Database } from '../../src/backends/sql/database'
 import { chat, idAt, pmRow } from '../harness/archives'
 import { atCleanup } from '../harness/cleanup'
-import { createDatabase } from '../harness/databases'
 import { Operator } from '../harness/operator'
 import { encodings } from '../harness/stanzas'
 import { logIn, say, servedArchive } from './chat'
-import { canControlNode, config, control, services } from './server'
+import { canControlNode, config, control, createBesideLive, services } from './server'
 
 /** As MongooseIM stored a password up to 3.6.2, and as 4.2.0 kept it. */
 function oldHash(password) {
@@ -26,18 +23,7 @@ test.skipIf(!canControlNode)(
   'a node starts on a database that came from 4.2.0, and serves an old user',
   async () => {
     const [domain] = config.hosts
-    const { kind, host, port, database: name, username, password } = config.globalPool
-    const server = await Database.open(config.globalPool)
-    let made
-    atCleanup(async () => {
-      await server.change(sql`DROP DATABASE IF EXISTS ${sql.id(made)}`)
-      await server.close()
-    })
-    const old = await createDatabase(
-      `${kind}://${username}:${encodeURIComponent(password)}@${host}:${port}/${name}`,
-      '4.2.0',
-    )
-    made = old.connection.address.database
+    const old = await createBesideLive('4.2.0')
 
     const contact = { username: 'zoë', jid: `bob@${domain}` }
     await old.insert('users', [{ username: 'zoë', password: '', pass_details: oldHash('old secret') }])
@@ -68,7 +54,7 @@ test.skipIf(!canControlNode)(
 
     await control('stop')
     atCleanup(() => control('heal'))
-    await control('start', made)
+    await control('start', old.connection.address.database)
     const user = await logIn({ username: 'zoë', domain, password: 'old secret' }, services.at(-1))
     const roster = () => user.connection.iqCaller.get(xml('query', { xmlns: 'jabber:iq:roster' }))
     const items = (await roster()).getChildren('item')

@@ -5,9 +5,10 @@ import {
   describeAddress,
 } from '../../formats/config/database-address'
 import { codeOf } from '../../support/errors'
+import { explainFailure } from '../database-failures'
 import { type Patience, SCAN_TIMEOUTS, STATEMENT_TIMEOUT_MS } from '../patience'
 import { createDriver } from './driver'
-import type { CatalogRow, Condition, Engine } from './engines/engine'
+import type { CatalogRow, Condition, Connection, Engine } from './engines/engine'
 import type { Tables } from './tables'
 
 /** Table name to column name to column. */
@@ -124,6 +125,36 @@ export class Database {
         if (codeOf(error) !== 'database_busy' || attempt === TRANSACTION_ATTEMPTS) throw error
       }
     }
+  }
+
+  /**
+   * For a transaction that takes as long as it takes, and that `work` begins and commits itself. The connection is not
+   * used again, so its settings reach nobody else. Until the end, SQLite has no other.
+   */
+  async alone<Result>(
+    work: (database: Database, connection: Connection) => Promise<Result>,
+  ): Promise<Result> {
+    const { address, engine, shared } = this
+    const connection = await engine.connect().catch((error) => Promise.reject(this.explain(error)))
+    const pinned: Engine = Object.assign(Object.create(engine), {
+      connect: async () => ({ ...connection, release() {} }),
+    })
+    const patience = { ...this.patience, timeoutMs: Number.POSITIVE_INFINITY }
+    try {
+      return await work(
+        new Database(address, pinned, queriesOn(address, pinned, patience), shared, patience),
+        connection,
+      )
+    } finally {
+      // A server rolls back when the connection closes. There may be nothing to roll back.
+      if (this.kind === 'sqlite') await connection.query('ROLLBACK', []).catch(() => {})
+      connection.release(true)
+    }
+  }
+
+  /** An error of the driver's, in our words. */
+  explain(error: unknown): unknown {
+    return error instanceof TypeError ? error : explainFailure(this.name, error, this.engine.classify(error))
   }
 
   async catalog(): Promise<Catalog> {

@@ -15,6 +15,9 @@ export const resolvers: Resolvers<'database'> = {
     }
     return { ok: databases.every(({ ok }) => ok), databases }
   },
+  backup: async (...args) => (await import('./transfer/resolvers')).backup(...args),
+  copy: async (...args) => (await import('./transfer/resolvers')).copy(...args),
+  restore: async (...args) => (await import('./transfer/resolvers')).restore(...args),
   init,
   ...mnesiaResolvers,
   upgradePlan,

@@ -8,6 +8,11 @@ export interface Connection {
   query(text: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
   /** Stops the statement that is running. Absent for SQLite, whose statements block the process. */
   cancel?(): Promise<void>
+  /** PostgreSQL's COPY. */
+  copyOut?(statement: string): Promise<AsyncIterable<Buffer>>
+  copyIn?(statement: string, lines: AsyncIterable<Buffer> | Buffer[]): Promise<number>
+  /** MySQL's rows as they come, each value as its bytes. */
+  streamRows?(text: string): AsyncIterable<(Buffer | null)[]>
   /** A broken connection is closed instead of being used again. */
   release(broken: boolean): void
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { connect, type Socket } from 'node:net'
 import { MysqlAdapter, MysqlQueryCompiler, sql } from 'kysely'
+import type { Connection as PlainConnection } from 'mysql2'
 import {
   type ConnectionOptions,
   createConnection,
@@ -99,6 +100,10 @@ export function mysqlEngine(address: ServerAddress): Engine {
           if (Array.isArray(result)) return { rows: result }
           return { rows: [], numAffectedRows: BigInt(result.affectedRows) }
         },
+        streamRows: (text) =>
+          (client.connection as unknown as PlainConnection)
+            .query({ sql: text, rowsAsArray: true, typeCast: false })
+            .stream(),
         cancel: () => kill(options, client.threadId),
         release: (broken) => (broken ? client.destroy() : client.release()),
       }

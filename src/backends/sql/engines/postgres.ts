@@ -93,6 +93,12 @@ export function postgresEngine(address: ServerAddress): Engine {
           const { rows, rowCount } = await client.query(text, parameters as unknown[])
           return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
         },
+        copyOut: async (statement) => client.query((await import('pg-copy-streams')).to(statement)),
+        async copyIn(statement, lines) {
+          const sink = client.query((await import('pg-copy-streams')).from(statement))
+          await (await import('node:stream/promises')).pipeline(lines, sink)
+          return sink.rowCount
+        },
         cancel: () => cancel(address, client),
         release: (broken) => client.release(broken),
       }

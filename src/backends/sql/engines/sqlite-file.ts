@@ -9,10 +9,11 @@ import type { Layout } from '../layouts/layout'
 
 /** Kept in `PRAGMA user_version`. A later version needs a migration in `openSqliteFile`. */
 const FORMAT_VERSION = 1
+export const SQLITE_VERSION_MARK = `PRAGMA user_version = ${FORMAT_VERSION}`
 const BUSY_TIMEOUT_MS = 30_000
 
 export function sqliteStatements(layout: Layout): string[] {
-  return [...createStatements('sqlite', layout), `PRAGMA user_version = ${FORMAT_VERSION}`]
+  return [...createStatements('sqlite', layout), SQLITE_VERSION_MARK]
 }
 
 export async function openSqliteFile(address: FileAddress): Promise<Libsql.Database> {
