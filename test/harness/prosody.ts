@@ -1,17 +1,29 @@
 import { execFileSync } from 'node:child_process'
-import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { makeCertificate } from './certificates'
 import { atCleanup } from './cleanup'
 import { freePort, serverDirectory, startDaemon } from './processes'
 import { nodeError, startNode } from './stand-in-node'
 
-/** `localhost` has an archive and uploads, and `bare.localhost` only logins. A stand-in node keeps their accounts. */
-export async function startProsody() {
+const FROM_EXPORT = `
+  storage = { accounts = "xep0227", roster = "xep0227", vcard = "xep0227", private = "xep0227" }
+  c2s_require_encryption = false
+  modules_enabled = { "saslauth", "roster", "vcard", "private" }`
+
+/**
+ * `localhost` has an archive and uploads, and `bare.localhost` only logins. A stand-in node keeps their accounts.
+ * With `xep0227`, a folder of exported files is all that Prosody knows.
+ */
+export async function startProsody({ xep0227 } = {}) {
   const { directory, as } = serverDirectory('prosody')
   atCleanup(() => rmSync(directory, { recursive: true, force: true }))
   const port = await freePort()
   const { cert, key } = makeCertificate(directory, 'xmpp', 'DNS:localhost,DNS:bare.localhost', as)
+  if (xep0227) {
+    cpSync(xep0227, directory, { recursive: true })
+    if (as.uid !== undefined) execFileSync('chown', ['-R', `${as.uid}`, directory])
+  }
   const config = `
     data_path = "${directory}"
     certificates = "${directory}"
@@ -21,8 +33,8 @@ export async function startProsody() {
     http_ports = {}
     https_ports = {}
     ssl = { certificate = "${cert}", key = "${key}" }
-    authentication = "internal_plain"
-    modules_enabled = { "saslauth", "tls", "disco" }
+    authentication = "${xep0227 ? 'internal_hashed' : 'internal_plain'}"
+    ${xep0227 ? FROM_EXPORT : 'modules_enabled = { "saslauth", "tls", "disco" }'}
     modules_disabled = { "s2s", "offline" }
     VirtualHost "localhost"
       modules_enabled = { "ping", "mam", "version" }

@@ -24,10 +24,11 @@ const forMonitor =
   'status databases account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains domain.domainDetails domain.domainsByHostType'
 const forOwnDomain = `account.banUser account.changeUserPassword account.checkPassword account.checkPasswordHash account.checkUser
   account.countUsers account.hashPasswordsStep account.listUsers account.registerUser account.removeUser account.storedUsers
+  account.xep0227Data
   domain.domainDetails domain.setDomainPassword gdpr.erase gdpr.personalData gdpr.retrievePersonalData httpUpload.getUrl
   mam.countStep mam.exportStep mam.purgeStep mam.search mam.statsStep mam.verifyStep muc.getRoomMessages
   muc_light.getRoomMessages stanza.getLastMessages`
-const checkedByRow = 'account.importRows account.importUsers databases'
+const checkedByRow = 'account.importRows account.importUsers account.importXep0227Step databases'
 const names = (...lists) => ['checkAuth', ...lists.flatMap((list) => list.split(/\s+/))].sort()
 
 const operations = operationFields(ownSchema).map((each) => describeOperation(ownSchema, each))
@@ -53,6 +54,7 @@ function argumentsFor({ name, args }, domain) {
     },
     ...{ lines: [CANARY], rows: [{ username: 'a b', domain, password: CANARY }] },
   }
+  if (name === 'account.importXep0227Step') values.rows[0].entries = [{ kind: 'vCards', xml: CANARY }]
   const selector = ['user', 'room', 'domain'].find((each) => args[each])
   const given = Object.keys(args).filter(
     (each) => args[each].type.endsWith('!') || each === selector || each === 'text',

@@ -145,6 +145,8 @@ export const resolvers: Resolvers<'account'> = {
   hashPasswordsStep: (args, call) => hashPasswordsStep(call, args),
   importRows: async ({ rows, dryRun }, call) =>
     (await import('./import/import-rows')).importRows(call, rows, dryRun),
+  importXep0227Step: async (args, call) => (await import('./xep0227/import-step')).importStep(call, args),
+  xep0227Data: async (args, call) => (await import('./xep0227/export-page')).exportPage(call, args),
 
   async importUsers({ filename }, call) {
     const { importFile } = await import('./import/import-file')
