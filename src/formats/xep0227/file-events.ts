@@ -34,12 +34,13 @@ export const MAX_ELEMENT_LENGTH = 8 * 2 ** 20
 
 /** Spells out the namespaces that the element inherits, since it is stored apart from its ancestors. */
 function standalone({ local, uri, attributes }: SaxesTagNS, parentUri: string | undefined): Element {
-  const own = new Map(uri === parentUri ? [] : [['xmlns', uri]])
+  const own = new Map<string, string>()
   for (const attribute of Object.values(attributes)) {
-    if (attribute.name === 'xmlns' || attribute.prefix === 'xmlns') continue
+    if (attribute.prefix === 'xmlns') continue
     if (attribute.prefix && attribute.prefix !== 'xml') own.set(`xmlns:${attribute.prefix}`, attribute.uri)
     own.set(attribute.name, attribute.value)
   }
+  if (uri !== parentUri || own.has('xmlns')) own.set('xmlns', uri)
   return { name: local, attributes: [...own], children: [] }
 }
 

@@ -72,7 +72,7 @@ test("includes are followed, but not in a user's own data, which keeps its names
   )
   expect([exit, result.imported]).toMatchObject([0, { accounts: 2, privateStorage: 2 }])
   expect(await exported()).toContain(
-    `${include('gone.xml')}<a xmlns='urn:p' xmlns:p='urn:p' p:b='1'><c/></a>`,
+    `${include('gone.xml')}<a xmlns:p='urn:p' p:b='1' xmlns='urn:p'><c/></a>`,
   )
 })
 

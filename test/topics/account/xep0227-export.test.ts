@@ -21,7 +21,8 @@ onEachDatabase('exporting XEP-0227', (newDatabase) => {
     const path = from.path('out.xml')
     expect([leftOut, modeOf(path)]).toEqual([[], 0o600])
     expect(exported).toMatchObject({
-      contacts: await source.count("rosterusers WHERE server = 'localhost'"),
+      contacts: await source.count("rosterusers WHERE server = 'localhost' AND ask <> 'I'"),
+      subscriptionRequests: await source.count("rosterusers WHERE server = 'localhost' AND ask = 'I'"),
       offlineMessages: await source.count("offline_message WHERE server = 'localhost'"),
       archivedMessages: await source.count(
         "mam_message m JOIN mam_server_user u ON u.id = m.user_id WHERE server = 'localhost'",
@@ -57,7 +58,12 @@ test('what cannot be exported is named, and the file stays readable', async () =
     database,
     `${minimalToml}[modules.mod_roster]\n[modules.mod_private]\n[modules.mod_vcard]\nbackend = "rdbms"\n`,
   )
-  const { exit, result } = await operator.run('account exportXep0227 --domain localhost --filename out.xml')
+  const { exit, result, stderr } = await operator.run(
+    'account exportXep0227 --domain localhost --filename out.xml',
+  )
+  expect(stderr).toContain(
+    'No offlineMessages of localhost are exported: the config has no [modules.mod_offline].',
+  )
   expect([exit, ...result.leftOut.map(({ what }) => what)]).toEqual([
     1,
     'contacts',

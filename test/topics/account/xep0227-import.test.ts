@@ -138,7 +138,7 @@ onEachArchive('an XEP-0227 archive', (newArchive) => {
       archivedMessages: 1100,
     })
     const { stdout } = await operator.run('account exportXep0227 --filename -')
-    expect(stdout.match(/(?<=<body>)\w+/g)).toEqual(bodies)
+    expect(stdout.match(/(?<=<body>)m\d+/g)).toEqual(bodies)
   })
 })
 

@@ -44,8 +44,8 @@ export async function exportPage(
   // Rows that a module has left behind in SQL are not what the server has now.
   const isInUse = (kind: DataKind) => {
     const obstacle = host && obstacleFor(deployment, host.settings, kind)
-    if (obstacle && !obstacle.isOff && cursor === undefined)
-      leaveOut(kind, `${obstacle.reason}; the count is of accounts`)
+    if (obstacle?.isOff) call.warn(`No ${kind} of ${domain} are exported: ${obstacle.reason}.`)
+    else if (obstacle && cursor === undefined) leaveOut(kind, `${obstacle.reason}; the count is of accounts`)
     return !obstacle
   }
 
