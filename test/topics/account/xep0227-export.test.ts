@@ -86,7 +86,7 @@ test('nothing is written for no accounts, or into a folder that has files', asyn
   expect(existsSync(operator.path('out/ann@localhost.xml'))).toBe(false)
 })
 
-test.skipIf(!available.prosody)('real Prosody reads the export, and users log in there', async () => {
+test.skipIf(!available.xmpp)('real Prosody reads the export, and users log in there', async () => {
   const operator = new Operator()
   operator.write(
     'in.xml',

@@ -5,7 +5,7 @@ import { findHost, type Host } from '../../../deployment/hosts'
 import { deriveDetails } from '../../../formats/archive/details'
 import { encodePayload } from '../../../formats/archive/payload'
 import { type ArchivedDatum, type LeaveOut, readUserData } from '../../../formats/xep0227/user-data'
-import { type BareJid, formatJid, prepareDomain, prepareUser } from '../../../formats/xmpp/jid'
+import { formatJid, prepareDomain, prepareUser } from '../../../formats/xmpp/jid'
 import type { Xep0227Omission, Xep0227Row, Xep0227Step } from '../../../generated/types'
 import { CtlError, messageOf } from '../../../support/errors'
 import { chunksOf, groupBy, sum } from '../../../support/lists'
@@ -26,6 +26,11 @@ async function accountsOf(call: Call, domain: string): Promise<LocalAccounts | s
   if (!host) return 'the domain is not served'
   const home = await accountHome(call, host)
   return 'readers' in home ? home : 'the config keeps accounts where only a node can reach them'
+}
+
+interface Archive {
+  row: Xep0227Row
+  data: ArchivedDatum[]
 }
 
 class ImportStep {
@@ -53,17 +58,20 @@ class ImportStep {
       for (const row of rows) this.refuse(row, accounts)
       return
     }
+    const archives: Archive[] = []
     for (const [index, admission] of (await admit(this.call, accounts, rows, this.options)).entries()) {
       const row = rows[index] as Xep0227Row
       if (typeof admission === 'object') this.refuse(row, admission.refusal)
       else {
         if (!row.isContinued) (admission === 'created' ? this.imported : this.existing).add('accounts')
-        await this.addData(accounts.host, row)
+        archives.push({ row, data: await this.addData(accounts.host, row) })
       }
     }
+    if (archives.some(({ data }) => data.length > 0)) await this.addArchives(domain, archives)
   }
 
-  private async addData({ hostType, settings }: Host, row: Xep0227Row): Promise<void> {
+  /** Gives the archived messages, which are written for many users at once. */
+  private async addData({ hostType, settings }: Host, row: Xep0227Row): Promise<ArchivedDatum[]> {
     const { deployment } = this.call
     const [owner, leaveOut] = [{ user: row.username, domain: row.domain }, this.leaveOutOf(row)]
     const kinds = groupBy(readUserData(row.entries, owner, leaveOut), ({ kind }) => kind)
@@ -87,27 +95,34 @@ class ImportStep {
       this.existing.addAll(existing)
       for (const { datum, reason } of refused) leaveOut(datum.kind, reason)
     }
-    const archived = data.filter((datum) => datum.kind === 'archivedMessages')
-    for (const chunk of chunksOf(archived, MESSAGES_PER_WRITE)) await this.addArchive(owner, chunk, leaveOut)
+    return data.filter((datum) => datum.kind === 'archivedMessages')
   }
 
-  private async addArchive(owner: BareJid, data: ArchivedDatum[], leaveOut: LeaveOut): Promise<void> {
-    const { store, settings } = await storeFor(this.call, owner.domain, 'pm')
+  private async addArchives(domain: string, archives: Archive[]): Promise<void> {
+    const { store, settings } = await storeFor(this.call, domain, 'pm')
     const format = settings.messageFormat
-    if (!format)
-      return leaveOut('archivedMessages', 'the config has a db_message_format of its own', data.length)
+    if (!format) {
+      for (const { row, data } of archives.filter((archive) => archive.data.length > 0))
+        this.leaveOutOf(row)('archivedMessages', 'the config has a db_message_format of its own', data.length)
+      return
+    }
     if (!settings.enabled)
       this.call.warn(
         "Archived messages are stored in MongooseIM's default format, since no config names one. See `ctl mam convert`.",
       )
-    const messages = data.map(({ id, from, with: party, stanza }) => {
-      const details = deriveDetails('pm', { owner, from: formatJid(from) }, stanza)
-      if (!settings.hasSearchBody) details.searchBody = ''
-      return { owner, id, from, with: party, details, payload: encodePayload(stanza, format) }
-    })
-    const added = await store.add(messages, { dryRun: this.options.dryRun === true })
-    this.imported.add('archivedMessages', added)
-    this.existing.add('archivedMessages', messages.length - added)
+    const messages = archives.flatMap(({ row, data }) =>
+      data.map(({ id, from, with: party, stanza }) => {
+        const owner = { user: row.username, domain }
+        const details = deriveDetails('pm', { owner, from: formatJid(from) }, stanza)
+        if (!settings.hasSearchBody) details.searchBody = ''
+        return { owner, id, from, with: party, details, payload: encodePayload(stanza, format) }
+      }),
+    )
+    for (const chunk of chunksOf(messages, MESSAGES_PER_WRITE)) {
+      const added = await store.add(chunk, { dryRun: this.options.dryRun === true })
+      this.imported.add('archivedMessages', added)
+      this.existing.add('archivedMessages', chunk.length - added)
+    }
   }
 }
 
