@@ -80,10 +80,7 @@ export async function* fileEvents(path: string, place: Container): AsyncGenerato
     if (parent) appendChild(parent.element, text)
   }
 
-  parser.on('xmldecl', ({ encoding = 'UTF-8' }) => {
-    if (!/^(utf-?(8|16(le|be)?)|(us-)?ascii)$/i.test(encoding))
-      refuse(`it declares the encoding ${encoding}. Convert it to UTF-8.`)
-  })
+  // A seventh handler makes V8 keep the parser as a dictionary, and parsing takes four times as long.
   parser.on('doctype', () => refuse('it has a DOCTYPE. An export needs none, and no entity is expanded.'))
   // The parser's own message may quote a password.
   parser.on('error', () => refuse('this is not well-formed XML, or the file is cut short.'))
@@ -116,6 +113,9 @@ export async function* fileEvents(path: string, place: Container): AsyncGenerato
   let length = 0
   for await (const text of textOfFile(path)) {
     parser.write(text)
+    const { encoding = 'UTF-8' } = parser.xmlDecl
+    if (!/^(utf-?(8|16(le|be)?)|(us-)?ascii)$/i.test(encoding))
+      throw badExport(path, `it declares the encoding ${encoding}. Convert it to UTF-8.`)
     length += text.length
     if (length - lastEventAt > MAX_ELEMENT_LENGTH) refuse('an element is larger than 8 MiB.')
     yield* events.splice(0)

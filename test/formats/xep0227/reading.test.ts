@@ -30,6 +30,7 @@ test.each([
   ['other XML', '<html/>', /not an XEP-0227 export/],
   ['no accounts', exportOf(''), /has no accounts/],
   ['Latin-1', Buffer.from(exportOf(userOf('zoë')), 'latin1'), /not UTF-8/],
+  ['a code page', `<?xml version='1.0' encoding='KOI8-R'?>${exportOf(ann)}`, /declares the encoding/],
   ['a user twice', exportOf(ann + userOf('ANN')), /ann@localhost is in the export twice/],
   ['a user without a name', exportOf(`${ann}<user/>`), /has no name/],
   ['deep nesting', exportOf(ann + userOf('bob', '<a>'.repeat(300))), /nested more than/],
