@@ -23,3 +23,9 @@ export const Tag = {
   utf8Atom: 118,
   smallUtf8Atom: 119,
 } as const
+
+/** Pids, ports and references: the name of a node, and then this many bytes. */
+export const bytesAfterNode: Record<number, number> = { 88: 12, 89: 8, 101: 5, 102: 5, 103: 9, 120: 12 }
+
+/** Values of a running node, which ctl only passes over. */
+export const RuntimeTag = { reference: 90, closure: 112, exportedFunction: 113, oldReference: 114 } as const

@@ -1,5 +1,5 @@
 import { MAX_DEPTH, tooDeep, Unreadable } from '../xmpp/payload-limits'
-import { Tag } from './tags'
+import { bytesAfterNode, RuntimeTag, Tag } from './tags'
 
 const cutOff = new Unreadable('the Erlang term is cut off')
 const notAList = new Unreadable('a list was expected in the Erlang term')
@@ -67,6 +67,16 @@ export class TermReader {
     return false
   }
 
+  /** Consumes the next term if it is an atom, and gives its name. */
+  atom(): string | undefined {
+    const tag = this.peek()
+    const isUtf8 = tag === Tag.utf8Atom || tag === Tag.smallUtf8Atom
+    if (!isUtf8 && tag !== Tag.atom && tag !== Tag.smallAtom) return undefined
+    this.advance(1)
+    const start = this.advance(this.sizeOfLeaf(tag))
+    return this.bytes.toString(isUtf8 ? 'utf8' : 'latin1', start, this.offset)
+  }
+
   /** Consumes the next term, whatever it is, and says whether it was this binary. */
   isBinary(expected: Buffer): boolean {
     if (this.peek() !== Tag.binary) {
@@ -108,6 +118,7 @@ export class TermReader {
     if (tag === Tag.list) return this.length() + 1
     if (tag === Tag.map) return this.length() * 2
     if (tag === Tag.largeTuple) return this.length()
+    if (tag === RuntimeTag.exportedFunction) return 3
     const size = this.sizeOfLeaf(tag)
     this.advance(size)
     return 0
@@ -138,8 +149,20 @@ export class TermReader {
       case Tag.bitBinary:
         return this.length() + 1
       default:
-        throw new Unreadable(`the Erlang term has the unknown tag ${tag}`)
+        return this.sizeOfRuntimeValue(tag)
     }
+  }
+
+  private sizeOfRuntimeValue(tag: number): number {
+    // A closure's size includes its own four bytes.
+    if (tag === RuntimeTag.closure) return Math.max(0, this.bytes.readUInt32BE(this.advance(4)) - 4)
+    const isReference = tag === RuntimeTag.reference || tag === RuntimeTag.oldReference
+    const size = isReference
+      ? this.uint16() * 4 + (tag === RuntimeTag.reference ? 4 : 1)
+      : bytesAfterNode[tag]
+    if (size === undefined || this.atom() === undefined)
+      throw new Unreadable(`the Erlang term has the unknown tag ${tag}`)
+    return size
   }
 
   private holds(start: number, expected: Buffer): boolean {
