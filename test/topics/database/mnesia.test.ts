@@ -189,6 +189,16 @@ onEachDatabase('importing from Mnesia', (newDatabase, kind) => {
     expect([result.failed, ...counts]).toEqual(kind === 'mysql' ? [3, 1, 0, 1, 1] : [0, 2, 1, 2, 3])
   })
 
+  test('a table that has lost its primary key still gets no row twice', async () => {
+    const { database, operator, file } = await importOf([account('a'), contact('a', 'b', ['Home', 'Work'])])
+    expect([await database.count('rosterusers'), await database.count('rostergroups')]).toEqual([1, 2])
+    await database.query('CREATE TABLE loose AS SELECT * FROM users')
+    await database.query('DROP TABLE users')
+    await database.query('ALTER TABLE loose RENAME TO users')
+    expect(await operator.ask(importing(file))).toMatchObject({ imported: 0, existing: 2 })
+    expect(await database.count('users')).toBe(1)
+  })
+
   test("MUC Light's options follow the config's schema", async () => {
     const toml = `${minimalToml}[modules.mod_muc_light]
       config_schema = [{field = "display-name", internal_key = "name", string_value = ""},

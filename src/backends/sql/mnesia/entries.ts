@@ -1,9 +1,11 @@
-// Looking for one entry, and writing it.
+// Looking for entries, and writing them.
 import { isDeepStrictEqual } from 'node:util'
 import { sql } from 'kysely'
 import type { Entry, JsonObject, Row, Value } from '../../../formats/mnesia/rows'
-import { chunksOf } from '../../../support/lists'
+import { chunksOf, groupBy } from '../../../support/lists'
 import type { Database } from '../database'
+import type { Found } from '../layouts/inspect'
+import { columnsOf, isUnique } from '../layouts/layout'
 
 /** `resembled`: MySQL takes another key for this one, as it takes zoe for zoë. */
 export type Presence = 'absent' | 'same' | 'different' | 'resembled'
@@ -81,4 +83,28 @@ export async function insertEntry(
       rows.map((row) => ({ ...link, ...row })),
     )
   }
+}
+
+/** Whether it needs no id, and the database itself would refuse it if it were there already. */
+export function canInsertUnseen({ tables }: Found, { table, key, parts = [] }: Entry): boolean {
+  const isGuarded = tables
+    .get(table)
+    ?.indexes.some(
+      (index) => isUnique(index) && !index.isInvalid && columnsOf(index).every((column) => column in key),
+    )
+  return Boolean(isGuarded) && parts.every(({ idColumn }) => !idColumn)
+}
+
+/** In a few statements, for entries that pass `canInsertUnseen`. */
+export async function insertUnseen(database: Database, entries: Entry[]): Promise<void> {
+  const all = entries.flatMap(({ table, key, values, parts = [] }) => [
+    { table, row: { ...key, ...values } },
+    ...parts.flatMap(({ table, rows }) => rows.map((row) => ({ table, row: { ...key, ...row } }))),
+  ])
+  for (const [table, own] of groupBy(all, ({ table }) => table))
+    await insert(
+      database,
+      table,
+      own.map(({ row }) => row),
+    )
 }

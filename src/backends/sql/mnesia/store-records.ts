@@ -2,11 +2,14 @@ import type { Entry } from '../../../formats/mnesia/rows'
 import { codeOf, messageOf } from '../../../support/errors'
 import type { Database } from '../database'
 import { type Found, inspect } from '../layouts/inspect'
-import { insertEntry, presenceOf } from './entries'
+import { canInsertUnseen, insertEntry, insertUnseen, presenceOf } from './entries'
 import { findMisfit } from './misfits'
 
 export type Stored =
   { outcome: 'imported' | 'existing'; problem?: undefined } | { outcome: 'failed'; problem: string }
+
+/** Without it, two imports could both add a row that has no unique key. */
+const LOCK = 'the Mnesia import'
 
 const failed = (problem: string): Stored => ({ outcome: 'failed', problem })
 
@@ -41,6 +44,19 @@ function refusalIn(error: unknown): string | undefined {
   return codeOf(error) === 'database_error' ? messageOf(error).replace(/(['"]).*\1/s, '...') : undefined
 }
 
+/** The usual case, without a statement for each record. False if nothing was stored, and each needs a look. */
+async function storeAllAsNew(database: Database, layout: Found, entries: Entry[]): Promise<boolean> {
+  if (!entries.every((entry) => canInsertUnseen(layout, entry))) return false
+  if (await findMisfit(database, layout, entries)) return false
+  try {
+    await database.transaction((transaction) => insertUnseen(transaction, entries), LOCK)
+    return true
+  } catch (error) {
+    if (refusalIn(error)) return false
+    throw error
+  }
+}
+
 /** Stores each record whole or not at all, and changes no row that is there. Gives their outcomes in order. */
 export async function storeRecords(
   database: Database,
@@ -56,8 +72,7 @@ export async function storeRecords(
   /** A refused statement ends the transaction, so halving finds the record at fault. */
   async function store(some: Entry[][]): Promise<Stored[]> {
     try {
-      // Without the lock, two imports could both add a row that has no unique key.
-      return await database.transaction((transaction) => storeOn(transaction, some), 'the Mnesia import')
+      return await database.transaction((transaction) => storeOn(transaction, some), LOCK)
     } catch (error) {
       const refusal = refusalIn(error)
       if (!refusal) throw error
@@ -66,5 +81,7 @@ export async function storeRecords(
       return [...(await store(some.slice(0, half))), ...(await store(some.slice(half)))]
     }
   }
-  return dryRun ? storeOn(database, records) : store(records)
+  if (dryRun) return storeOn(database, records)
+  if (!(await storeAllAsNew(database, layout, records.flat()))) return store(records)
+  return records.map((entries) => ({ outcome: entries.length > 0 ? 'imported' : 'existing' }))
 }
