@@ -11,6 +11,7 @@ export interface Operations {
   'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
   'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input']; after?: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['String']['output']> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
+  'account.xep0227Data': { args: { username: Types.Scalars['String']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.Xep0227Page }
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.health': { args: {  }; result: Types.ClusterHealth }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
@@ -40,6 +41,7 @@ export interface Operations {
   'database.backup': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.Transfer }
   'database.restore': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
   'database.copy': { args: { targetUrl: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
+  'database.importMnesiaRecords': { args: { records: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Array<Types.MnesiaRecordResult> }
   'doctor': { args: {  }; result: Types.CheckReport }
   'account.registerUser': { args: { domain: Types.Scalars['DomainName']['input']; username?: Types.Scalars['UserName']['input']; password: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.removeUser': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
@@ -48,6 +50,7 @@ export interface Operations {
   'account.importRows': { args: { rows: Array<Types.ImportRow>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Array<Types.ImportRowResult> }
   'account.hashPasswordsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.HashPasswordsStep }
   'account.changeUserPassword': { args: { user: Types.Scalars['JID']['input']; newPassword: Types.Scalars['String']['input'] }; result: Types.UserPayload }
+  'account.importXep0227Step': { args: { rows: Array<Types.Xep0227Row>; intoExisting?: Types.Scalars['Boolean']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Xep0227Step }
   'domain.addDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
   'domain.enableDomain': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Domain }
   'domain.disableDomain': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Domain }
@@ -187,6 +190,26 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": ""
+  },
+  "account.xep0227Data": {
+    "name": "account.xep0227Data",
+    "kind": "query",
+    "description": "One page of an account's data as XEP-0227 elements, for `ctl account exportXep0227`.",
+    "args": {
+      "username": {
+        "type": "String!",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName!",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ data archive exported { kind count } leftOut { user what reason count } cursor }"
   },
   "cets.systemInfo": {
     "name": "cets.systemInfo",
@@ -736,6 +759,25 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     },
     "selection": "{ message dryRun release domain rows tables { table rows } misfitCount misfits { table row column reason } }"
   },
+  "database.importMnesiaRecords": {
+    "name": "database.importMnesiaRecords",
+    "kind": "mutation",
+    "description": "Store up to 1,000 records of a Mnesia backup, each an Erlang term in base64. Gives an outcome for each, in order.",
+    "args": {
+      "records": {
+        "type": "[String!]!",
+        "description": "",
+        "secret": true,
+        "complex": true
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ outcome problem }"
+  },
   "doctor": {
     "name": "doctor",
     "kind": "mutation",
@@ -870,6 +912,30 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ jid message }"
+  },
+  "account.importXep0227Step": {
+    "name": "account.importXep0227Step",
+    "kind": "mutation",
+    "description": "Create up to 100 accounts and add their data, for `ctl account importXep0227`. Nothing is overwritten.",
+    "args": {
+      "rows": {
+        "type": "[Xep0227Row!]!",
+        "description": "",
+        "secret": true,
+        "complex": true
+      },
+      "intoExisting": {
+        "type": "Boolean",
+        "description": "Also add to accounts that exist and do not have the row's password.",
+        "isSwitch": true
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ imported { kind count } existing { kind count } leftOut { user what reason count } }"
   },
   "domain.addDomain": {
     "name": "domain.addDomain",

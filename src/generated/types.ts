@@ -33,6 +33,7 @@ export type AccountAdminQuery = {
   storedUsers: Maybe<StoredUsersPage>;
   listUsers: Maybe<Array<Scalars['String']['output']>>;
   countUsers: Maybe<Scalars['Int']['output']>;
+  xep0227Data: Maybe<Xep0227Page>;
 };
 
 
@@ -72,6 +73,13 @@ export type AccountAdminQuerycountUsersArgs = {
   domain: Scalars['DomainName']['input'];
 };
 
+
+export type AccountAdminQueryxep0227DataArgs = {
+  username: Scalars['String']['input'];
+  domain: Scalars['DomainName']['input'];
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
 export type AccountAdminMutation = {
   registerUser: Maybe<UserPayload>;
   removeUser: Maybe<UserPayload>;
@@ -80,6 +88,7 @@ export type AccountAdminMutation = {
   importRows: Maybe<Array<ImportRowResult>>;
   hashPasswordsStep: Maybe<HashPasswordsStep>;
   changeUserPassword: Maybe<UserPayload>;
+  importXep0227Step: Maybe<Xep0227Step>;
 };
 
 
@@ -124,6 +133,13 @@ export type AccountAdminMutationhashPasswordsStepArgs = {
 export type AccountAdminMutationchangeUserPasswordArgs = {
   user: Scalars['JID']['input'];
   newPassword: Scalars['String']['input'];
+};
+
+
+export type AccountAdminMutationimportXep0227StepArgs = {
+  rows: Array<Xep0227Row>;
+  intoExisting?: InputMaybe<Scalars['Boolean']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
 export type UserPayload = {
@@ -282,6 +298,7 @@ export type DatabaseAdminMutation = {
   backup: Maybe<Transfer>;
   restore: Maybe<Transfer>;
   copy: Maybe<Transfer>;
+  importMnesiaRecords: Maybe<Array<MnesiaRecordResult>>;
 };
 
 
@@ -315,6 +332,12 @@ export type DatabaseAdminMutationrestoreArgs = {
 export type DatabaseAdminMutationcopyArgs = {
   targetUrl: Scalars['String']['input'];
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type DatabaseAdminMutationimportMnesiaRecordsArgs = {
+  records: Array<Scalars['String']['input']>;
   dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
@@ -834,6 +857,16 @@ export type ArchiveProblem = {
   reason: Scalars['String']['output'];
 };
 
+export type MnesiaRecordResult = {
+  outcome: MnesiaRecordOutcome;
+  problem: Maybe<Scalars['String']['output']>;
+};
+
+export type MnesiaRecordOutcome =
+  | 'imported'
+  | 'existing'
+  | 'failed';
+
 export type ProtectionType =
   | 'PUBLIC'
   | 'GLOBAL'
@@ -914,4 +947,55 @@ export type CheckStatus =
   | 'warning'
   | 'failed'
   | 'skipped';
+
+export type Xep0227Kind =
+  | 'accounts'
+  | 'contacts'
+  | 'subscriptionRequests'
+  | 'vCards'
+  | 'privateStorage'
+  | 'privacyLists'
+  | 'offlineMessages'
+  | 'archivedMessages';
+
+export type Xep0227Row = {
+  username: Scalars['String']['input'];
+  domain: Scalars['String']['input'];
+  password: Scalars['String']['input'];
+  passDetails?: InputMaybe<Scalars['String']['input']>;
+  isContinued?: InputMaybe<Scalars['Boolean']['input']>;
+  entries: Array<Xep0227Entry>;
+};
+
+export type Xep0227Entry = {
+  kind: Xep0227Kind;
+  xml: Scalars['String']['input'];
+  position?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type Xep0227Count = {
+  kind: Xep0227Kind;
+  count: Scalars['Int']['output'];
+};
+
+export type Xep0227Omission = {
+  user: Scalars['String']['output'];
+  what: Scalars['String']['output'];
+  reason: Scalars['String']['output'];
+  count: Scalars['Int']['output'];
+};
+
+export type Xep0227Step = {
+  imported: Array<Xep0227Count>;
+  existing: Array<Xep0227Count>;
+  leftOut: Array<Xep0227Omission>;
+};
+
+export type Xep0227Page = {
+  data: Scalars['String']['output'];
+  archive: Scalars['String']['output'];
+  exported: Array<Xep0227Count>;
+  leftOut: Array<Xep0227Omission>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
 

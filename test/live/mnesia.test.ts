@@ -1,14 +1,11 @@
 import { xml } from '@xmpp/client'
-import { sql } from 'kysely'
 import { expect, test } from 'vitest'
 import { XmppUser } from '../../src/backends/c2s/xmpp-user'
-import { Database } from '../../src/backends/sql/database'
 import { atCleanup } from '../harness/cleanup'
-import { createDatabase } from '../harness/databases'
 import { fixturePath } from '../harness/fixtures'
 import { Operator } from '../harness/operator'
 import { logIn, refusalOf, servedArchive } from './chat'
-import { canControlNode, config, control, services } from './server'
+import { canControlNode, config, control, createBesideLive, services } from './server'
 
 const MUC = 'http://jabber.org/protocol/muc'
 const [lounge, team] = ['lounge@muc.localhost', 'team@muclight.example.org']
@@ -29,24 +26,14 @@ const get = async (user, to, xmlns, ...children) =>
   (await user.ask('get', to, xml('query', { xmlns }, ...children))).getChild('query')
 
 async function startNodeOnImportedData() {
-  const { kind, host, port, database: name, username, password } = config.globalPool
-  const server = await Database.open(config.globalPool)
-  let made
-  atCleanup(async () => {
-    await server.change(sql`DROP DATABASE IF EXISTS ${sql.id(made)}`)
-    await server.close()
-  })
-  const database = await createDatabase(
-    `${kind}://${username}:${encodeURIComponent(password)}@${host}:${port}/${name}`,
-  )
-  made = database.connection.address.database
+  const database = await createBesideLive()
   const operator = new Operator({ CTL_CONFIG: config.path, CTL_DATABASE: database.url })
   await operator.ask('domain addDomain --domain example.org --hostType dynamic')
   await operator.ask(['mam', 'import', '--filename', fixturePath('mnesia/archive.jsonl')])
   await operator.ask(['database', 'importMnesia', '--filename', fixturePath('mnesia/mnesia.backup')])
   await control('stop')
   atCleanup(() => control('heal'))
-  await control('start', made)
+  await control('start', database.connection.address.database)
 }
 
 test.skipIf(!fitsTheBackup)('a node on SQL serves the users and rooms of a Mnesia backup', async () => {
