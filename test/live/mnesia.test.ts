@@ -4,6 +4,7 @@ import { XmppUser } from '../../src/backends/c2s/xmpp-user'
 import { atCleanup } from '../harness/cleanup'
 import { fixturePath } from '../harness/fixtures'
 import { Operator } from '../harness/operator'
+import { servedRoster } from '../harness/xep0227'
 import { logIn, refusalOf, servedArchive } from './chat'
 import { canControlNode, config, control, createBesideLive, services } from './server'
 
@@ -43,23 +44,12 @@ test.skipIf(!fitsTheBackup)('a node on SQL serves the users and rooms of a Mnesi
   const [alice, bob, , erin] = await Promise.all(accounts.map((account) => logIn(account, service)))
   expect(await refusalOf({ ...accountOf('alice'), password: 'wrong' }, service)).toBe('not-authorized')
 
-  const rosterOf = async (user) =>
-    (await get(user, undefined, 'jabber:iq:roster'))
-      .getChildren('item')
-      .map((item) => ({
-        ...item.attrs,
-        groups: item
-          .getChildren('group')
-          .map((group) => group.text())
-          .sort(),
-      }))
-      .sort((a, b) => a.jid.localeCompare(b.jid))
-  expect(await rosterOf(alice)).toEqual([
+  expect(await servedRoster(alice)).toEqual([
     { jid: 'bob@localhost', name: 'Bob 😀', subscription: 'both', groups: ['Friends', 'Wörk'] },
     { jid: 'carol@localhost', subscription: 'none', ask: 'subscribe', groups: [] },
     { jid: 'zoë@localhost', name: 'Zoë', subscription: 'none', groups: [] },
   ])
-  expect(await rosterOf(erin)).toEqual([{ jid: 'dan@example.org', subscription: 'from', groups: [] }])
+  expect(await servedRoster(erin)).toEqual([{ jid: 'dan@example.org', subscription: 'from', groups: [] }])
 
   const vcard = await bob.ask('get', alice.jid, xml('vCard', { xmlns: 'vcard-temp' }))
   expect(vcard.getChild('vCard').getChildText('FN')).toBe('Alice Żółć & "Co"')

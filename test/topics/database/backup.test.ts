@@ -134,30 +134,28 @@ onEachDatabase('a backup', (newDatabase, kind) => {
     expect(await exactRows(target)).toEqual(await exactRows(source))
   })
 
-  test.skipIf(kind === 'sqlite')(
-    'of 3.3.0 and of a sender migration by hand comes back as it was',
-    async () => {
-      for (const version of ['3.3.0', '4.2.0']) {
-        const [source, target] = [await fillAs(await newDatabase(version), version), await newDatabase(null)]
-        if (version === '4.2.0') {
-          await source.query(
-            `ALTER TABLE mam_muc_message ${kind === 'mysql' ? 'MODIFY sender_id INT UNSIGNED' : 'ALTER sender_id DROP NOT NULL'}`,
-          )
-          await source.query('UPDATE mam_muc_message SET sender_id = NULL')
-        }
-        const operator = new Operator()
-        expect(
-          (await operator.run(`database backup ${on(source)} --filename a --domain old.test`)).message,
-        ).toContain('ctl database upgrade')
-        await operator.ask(`database backup ${on(source)} --filename a`)
-        await operator.ask(`database restore ${on(target)} --filename a --yes`)
-        expect(await rowsOf(target)).toEqual(await rowsOf(source))
-        const columnsOf = async (database) =>
-          (await shapeOf(database)).filter((line) => !line.includes(' constraint '))
-        expect(await columnsOf(target)).toEqual(await columnsOf(source))
+  if (kind === 'sqlite') return
+  test('of 3.3.0 and of a sender migration by hand comes back as it was', async () => {
+    for (const version of ['3.3.0', '4.2.0']) {
+      const [source, target] = [await fillAs(await newDatabase(version), version), await newDatabase(null)]
+      if (version === '4.2.0') {
+        await source.query(
+          `ALTER TABLE mam_muc_message ${kind === 'mysql' ? 'MODIFY sender_id INT UNSIGNED' : 'ALTER sender_id DROP NOT NULL'}`,
+        )
+        await source.query('UPDATE mam_muc_message SET sender_id = NULL')
       }
-    },
-  )
+      const operator = new Operator()
+      expect(
+        (await operator.run(`database backup ${on(source)} --filename a --domain old.test`)).message,
+      ).toContain('ctl database upgrade')
+      await operator.ask(`database backup ${on(source)} --filename a`)
+      await operator.ask(`database restore ${on(target)} --filename a --yes`)
+      expect(await rowsOf(target)).toEqual(await rowsOf(source))
+      const columnsOf = async (database) =>
+        (await shapeOf(database)).filter((line) => !line.includes(' constraint '))
+      expect(await columnsOf(target)).toEqual(await columnsOf(source))
+    }
+  })
 })
 
 test('a file that is cut, damaged or of another kind is refused before anything is written', async () => {

@@ -7,7 +7,7 @@ import { onEachDatabase, operatorOf } from '../../harness/suites'
 
 const withoutEvents = (rows) => rows.filter((row) => !row.startsWith('domain_events'))
 
-onEachDatabase('one domain', (newDatabase) => {
+onEachDatabase('one domain', (newDatabase, kind) => {
   test.each(['its own backup', 'the whole backup'])(
     'is brought back from %s after its removal',
     async (which) => {
@@ -22,7 +22,12 @@ onEachDatabase('one domain', (newDatabase) => {
       await operator.ask('domain removeDomain --domain example.test --hostType dynamic')
       const events = await database.count('domain_events')
 
-      await operator.ask(restore)
+      const { exit, stderr } = await operator.run(restore)
+      expect([exit, /restart them/.test(stderr), /does not serve/.test(stderr)]).toEqual([
+        0,
+        kind !== 'sqlite',
+        false,
+      ])
       expect(withoutEvents(await namedRows(database))).toEqual(withoutEvents(before))
       expect(await database.count('domain_events')).toBe(events + 1)
       expect((await operator.ask('account listUsers --domain example.test')).sort()).toEqual([
@@ -34,6 +39,15 @@ onEachDatabase('one domain', (newDatabase) => {
       )
     },
   )
+
+  test('whose host type the config lacks is restored with a warning', async () => {
+    const source = await (await createDatabase('sqlite')).load()
+    await source.query("UPDATE domain_settings SET host_type = 'elsewhere'")
+    const operator = operatorOf(await newDatabase())
+    await operator.ask(`database backup --filename a --domain example.test --database ${source.url}`)
+    const { exit, stderr } = await operator.run('database restore --filename a --yes')
+    expect([exit, stderr]).toEqual([0, expect.stringContaining('this config does not serve example.test')])
+  })
 
   test('joins a database whose numbers are taken, with its rows of every table and no others', async () => {
     const layout = layoutOf('postgres', '6.8.0')

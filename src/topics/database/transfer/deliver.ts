@@ -93,6 +93,10 @@ async function deliverTo(
     advance,
     warn: call.warn,
   })
+  if (tenant && !target.isBare && database.kind !== 'sqlite')
+    call.warn(
+      `If the nodes served ${tenant.domain} within the last day, restart them: they keep its old archive ids that long.`,
+    )
   return { ...result, message: `${verb === 'copy' ? 'Copied' : 'Restored'} ${what}` }
 }
 

@@ -5,6 +5,7 @@ import type { Tenant } from '../../../backends/sql/transfer/domain-rows'
 import { withSnapshot } from '../../../backends/sql/transfer/snapshot'
 import type { Call } from '../../../deployment/call'
 import { Deployment } from '../../../deployment/deployment'
+import { findHost } from '../../../deployment/hosts'
 import { backupBytes, openBackup } from '../../../formats/backup/backup-file'
 import type { RowSource } from '../../../formats/backup/contents'
 import { countLines } from '../../../formats/backup/rows'
@@ -120,9 +121,10 @@ async function restoreFrom(
   const result = await (territory
     ? deliver(call, file, { ...delivery, tenant: { domain, territory, settings: defaultSettings } })
     : restoreDomain(call, file, domain, delivery))
-  if (!dryRun && result.misfitCount === 0 && !call.deployment.isEmbedded)
+  const { deployment } = call
+  if (!dryRun && result.misfitCount === 0 && deployment.config && !(await findHost(deployment, domain)))
     call.warn(
-      `If the nodes served ${domain} within the last day, restart them: they keep its old archive ids that long.`,
+      `The rows are in, but this config does not serve ${domain}. It must be in general.hosts, or be an enabled domain of a host type that the config has.`,
     )
   return result
 }
