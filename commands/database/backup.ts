@@ -1,6 +1,6 @@
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { directApi, printTransfer, tenantFlag, withPhases } from '../../src/cli/transfer'
+import { directApi, printTransfer, runTransfer, transferFlags } from '../../src/cli/transfer'
 import { UsageError } from '../../src/support/errors'
 
 export default defineCommand({
@@ -18,14 +18,14 @@ export default defineCommand({
       helpValue: 'FILE',
       summary: 'The file to write, readable only by you, or - for stdout.',
     }),
-    ...tenantFlag,
+    ...transferFlags,
   },
   ownsStdout: ({ filename }) => filename === '-',
   async run({ flags, session }) {
     if (flags.filename === '-' && process.stdout.isTTY)
       throw new UsageError('A backup is not text. Give a file, or a pipe.')
     const api = await directApi(session)
-    const result = await withPhases(session, () => api.call('database.backup', flags))
+    const result = await runTransfer(session, flags, {}, () => api.call('database.backup', flags))
     if (flags.filename !== '-') await printTransfer(session, 'database.backup', result)
   },
 })

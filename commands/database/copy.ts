@@ -1,7 +1,7 @@
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { directApi, printTransfer, tenantFlag, withPhases } from '../../src/cli/transfer'
+import { directApi, printTransfer, runTransfer, transferFlags } from '../../src/cli/transfer'
 import { describeAddress, parseDatabaseUrl } from '../../src/formats/config/database-address'
 import { UsageError } from '../../src/support/errors'
 
@@ -18,7 +18,7 @@ export default defineCommand({
       helpValue: 'URL',
       summary: 'The target. CTL_COPY_TO keeps its password out of the process list.',
     }),
-    ...tenantFlag,
+    ...transferFlags,
     ...confirmFlags,
   },
   async run({ flags, session }) {
@@ -35,7 +35,9 @@ export default defineCommand({
     await printTransfer(
       session,
       'database.copy',
-      await withPhases(session, () => api.call('database.copy', { targetUrl, domain, dryRun })),
+      await runTransfer(session, flags, { primaryUrl: targetUrl }, () =>
+        api.call('database.copy', { targetUrl, domain, dryRun }),
+      ),
     )
   },
 })

@@ -1,7 +1,7 @@
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { directApi, printTransfer, tenantFlag, withPhases } from '../../src/cli/transfer'
+import { directApi, printTransfer, runTransfer, transferFlags } from '../../src/cli/transfer'
 
 export default defineCommand({
   summary: 'Load a backup into an empty database, or one domain into a database that has others.',
@@ -18,7 +18,7 @@ export default defineCommand({
       helpValue: 'FILE',
       summary: 'A file of `database backup`, or - for stdin.',
     }),
-    ...tenantFlag,
+    ...transferFlags,
     ...confirmFlags,
   },
   async run({ flags, session }) {
@@ -33,7 +33,7 @@ export default defineCommand({
     await printTransfer(
       session,
       'database.restore',
-      await withPhases(session, () => api.call('database.restore', flags)),
+      await runTransfer(session, flags, {}, () => api.call('database.restore', flags)),
     )
   },
 })

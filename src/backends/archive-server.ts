@@ -4,7 +4,7 @@ import type { ArchiveKind } from '../formats/archive/settings'
 import type { BareJid } from '../formats/xmpp/jid'
 import type { CheckStep, TableRows } from '../generated/types'
 import { failed } from '../support/check-steps'
-import type { ArchiveStore, Owners, Page, Place, Step, StoredMessage } from './archive-store'
+import type { ArchiveStore, Owners, Page, Place, Step } from './archive-store'
 
 export interface RowsStep extends Step {
   rows: TableRows[]
@@ -20,8 +20,6 @@ export interface StandaloneStore extends ArchiveStore {
   writtenBy(sender: BareJid, rooms: Owners, after?: Place): Promise<Page>
   /** Whether `writtenBy` may miss messages, for lack of the sender migration. */
   mayLackSenders(): Promise<boolean>
-  /** `messages` are from `writtenBy`. */
-  deleteEach(messages: StoredMessage[]): Promise<void>
   /** Counts, or removes, what is kept about owners beside their messages. */
   extras(owners: Owners, options: { remove: boolean; after?: Place }): Promise<RowsStep>
 }

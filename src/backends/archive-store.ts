@@ -149,15 +149,18 @@ export interface ArchiveStore {
 
   /** Whether anything is stored under one of the names, be it only that an archive once was. */
   knows(territory: Territory): Promise<boolean>
-  /** Archive by archive, oldest first. */
-  scan(owners: Owners, walk: Walk): Promise<Page>
+  /** Archive by archive, oldest first. Deleting a page's messages does not disturb the walk. */
+  scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page>
   /** Newest first. */
   latest(owner: BareJid, search: Search, limit: number): Promise<SearchResult>
   count(owners: Owners, filter: Filter, after?: Place): Promise<Count>
-  totals(owners: Owners, after?: Place): Promise<Totals>
+  /** `limit` is in what the store adds up at once: archives, or messages. */
+  totals(owners: Owners, after?: Place, limit?: number): Promise<Totals>
 
   /** Without `belowId`, the archives go whole. */
   delete(owners: Owners, belowId: bigint | undefined, walk: Omit<Walk, 'shard'>): Promise<Count>
+  /** Exactly these, but for those without an owner. Gives how many were there. */
+  deleteEach(messages: MessageKey[]): Promise<number>
   /** Gives how many were not there yet. */
   add(messages: NewMessage[], options: { dryRun: boolean }): Promise<number>
   /** Replaces the payloads that have one of these formats. */

@@ -10,7 +10,7 @@ import type {
   ArchiveSize,
   ArchiveStore,
   ArchiveTotals,
-  NewMessage,
+  MessageKey,
   Owners,
   Place,
   Refusal,
@@ -68,9 +68,12 @@ export function sortOut<Row extends { payload: Buffer }, Value extends Buffer | 
   return { accepted, refused }
 }
 
-/** By owner, and with each id once. */
-export function byArchive(messages: NewMessage[]): [owner: string, messages: NewMessage[]][] {
-  return [...groupBy(messages, ({ owner }) => formatBareJid(owner))].map(([owner, group]) => {
+/** By owner, and with each id once. Those without an owner are left out. */
+export function byArchive<Message extends MessageKey>(
+  messages: Message[],
+): [owner: string, messages: Message[]][] {
+  const owned = messages.filter(({ owner }) => owner)
+  return [...groupBy(owned, ({ owner }) => formatBareJid(owner as BareJid))].map(([owner, group]) => {
     const seen = new Set<bigint>()
     return [owner, group.filter(({ id }) => seen.size < seen.add(id).size)]
   })
@@ -117,9 +120,10 @@ export async function totalsByScan(
   store: ArchiveStore,
   owners: Owners,
   after: Place | undefined,
+  limit = ROWS_PER_TOTAL,
 ): Promise<Totals> {
   const [name = '', count, bytes] = after ? checkParts(after.slice(0, 3), ANY_TEXT, DIGITS, DIGITS) : []
-  const page = await store.scan(owners, { after: after?.slice(3), limit: ROWS_PER_TOTAL })
+  const page = await store.scan(owners, { after: after?.slice(3), limit })
   const sizes = new Map<string, ArchiveSize>()
   if (name) sizes.set(name, { owner: splitJid(name), messages: Number(count), bytes: Number(bytes) })
 

@@ -15,8 +15,8 @@ export interface GlobalFlags extends TargetFlags {
 /** What a command works with. The target is opened when it is first used. */
 export class Session {
   readonly print: Printer
-  /** Hears from a job that is one long call. */
-  onProgress?: (phase: string, rows: number, total?: number) => void
+  /** Hears from a job that is one long call, which waits for it. */
+  onProgress?: (phase: string, rows: number, total?: number) => Promise<void>
   private client?: Promise<ApiClient>
   private closeTarget?: () => Promise<void>
   private readonly warned = new Set<string>()
@@ -94,7 +94,7 @@ export class Session {
     const { transport, close } = await (await import('./in-process')).openInProcess(
       { ...target.deployment, ...options },
       (message) => this.warn(message),
-      { progress: (...report) => this.onProgress?.(...report), write: writeOut },
+      { progress: async (...report) => this.onProgress?.(...report), write: writeOut },
     )
     this.closeTarget = close
     return transport

@@ -3,14 +3,16 @@ import type { ApiClient } from '../backends/graphql/client'
 import type { Transfer } from '../generated/types'
 import { CtlError, ExitCode } from '../support/errors'
 import { counted } from '../support/words'
-import { textFlag } from './flags'
-import { Progress } from './output/progress'
+import { integerFlag, textFlag } from './flags'
+import { type JobFlags, paceFlags } from './jobs/flags'
+import { type JobDescription, runJob } from './jobs/run-job'
 import { tabulate } from './output/view'
 import type { Session } from './session'
 
 const MAX_MISFITS_SHOWN = 50
+const ROWS_PER_BATCH = 5000
 
-export const tenantFlag = {
+const tenantFlag = {
   domain: textFlag({ helpValue: 'DOMAIN', summary: 'Only this domain, with its rooms.' }),
 }
 
@@ -23,15 +25,35 @@ export function directApi(session: Session): Promise<ApiClient> {
   )
 }
 
-export async function withPhases(session: Session, work: () => Promise<Transfer>): Promise<Transfer> {
-  const bars = new Map<string, Progress>()
-  session.onProgress = (phase, rows, total) => {
-    const bar = bars.get(phase) ?? new Progress(phase, 'rows')
-    bars.set(phase, bar)
-    bar.update(rows, total)
-  }
-  return work().finally(() => {
-    for (const bar of bars.values()) bar.clear()
+export const transferFlags = {
+  ...tenantFlag,
+  batchSize: integerFlag({ min: 1, summary: `Rows between two pauses. The default is ${ROWS_PER_BATCH}.` }),
+  pause: paceFlags.pause,
+  maxTime: paceFlags.maxTime,
+  maxLag: paceFlags.maxLag,
+  replica: paceFlags.replica,
+}
+
+/** A transfer is one call and one transaction. It gives way where it reports its progress, and is not repeated. */
+export function runTransfer(
+  session: Session,
+  flags: JobFlags & { batchSize?: number },
+  { primaryUrl }: Pick<JobDescription, 'primaryUrl'>,
+  work: () => Promise<Transfer>,
+): Promise<Transfer> {
+  const left = () => 'All is left: it is all or nothing, and nothing was kept.'
+  const description = { label: 'Starting', unit: 'rows', left, primaryUrl }
+  return runJob(session, { ...flags, retryFor: 0 }, description, async (job, progress) => {
+    let rested = 0
+    session.onProgress = async (phase, rows, total) => {
+      progress.enter(phase)
+      progress.update(rows, total)
+      if (Math.abs(rows - rested) < (flags.batchSize ?? ROWS_PER_BATCH)) return
+      rested = rows
+      await job.step(async () => {})
+    }
+    await job.step(async () => {})
+    return work()
   })
 }
 

@@ -17,6 +17,7 @@ export interface Operations {
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
   'database.check': { args: { version?: Types.Scalars['NonEmptyString']['input'] }; result: Types.DatabaseCheck }
   'database.upgradePlan': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input'] }; result: Types.UpgradePlan }
+  'database.replication': { args: {  }; result: Array<Types.Replication> }
   'access.check': { args: { user: Types.Scalars['JID']['input']; rule: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.AccessVerdict }
   'access.list': { args: { user: Types.Scalars['JID']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Array<Types.AccessVerdict> }
   'config.show': { args: { domain?: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['Settings']['output'] }
@@ -37,7 +38,7 @@ export interface Operations {
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'database.init': { args: { version?: Types.Scalars['NonEmptyString']['input']; replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
-  'database.upgradeStep': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UpgradeProgress }
+  'database.upgradeStep': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UpgradeProgress }
   'database.backup': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.Transfer }
   'database.restore': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
   'database.copy': { args: { targetUrl: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Transfer }
@@ -264,6 +265,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ from to steps { table summary sql inBatches blocksWriters rewrites needsStop rows bytes } deferred obstacles }"
+  },
+  "database.replication": {
+    "name": "database.replication",
+    "kind": "query",
+    "description": "How far each database has written, and how far the replicas that it knows of have replayed.",
+    "args": {},
+    "selection": "{ database cluster position replicas { name position secondsBehind } }"
   },
   "access.check": {
     "name": "access.check",
@@ -692,6 +700,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "Boolean",
         "description": "",
         "isSwitch": true
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
       },
       "cursor": {
         "type": "String",

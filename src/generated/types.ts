@@ -278,6 +278,7 @@ export type ClusterFinding = {
 export type DatabaseAdminQuery = {
   check: Maybe<DatabaseCheck>;
   upgradePlan: Maybe<UpgradePlan>;
+  replication: Array<Replication>;
 };
 
 
@@ -312,6 +313,7 @@ export type DatabaseAdminMutationupgradeStepArgs = {
   to: Scalars['NonEmptyString']['input'];
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   liveOnly?: InputMaybe<Scalars['Boolean']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -396,6 +398,19 @@ export type UpgradeProgress = {
   rows: Scalars['NonNegInt']['output'];
   left: Array<Scalars['String']['output']>;
   cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type Replication = {
+  database: Scalars['String']['output'];
+  cluster: Maybe<Scalars['String']['output']>;
+  position: Maybe<Scalars['String']['output']>;
+  replicas: Array<ReplicaState>;
+};
+
+export type ReplicaState = {
+  name: Scalars['String']['output'];
+  position: Maybe<Scalars['String']['output']>;
+  secondsBehind: Maybe<Scalars['Float']['output']>;
 };
 
 export type AccessAdminQuery = {

@@ -8,6 +8,7 @@ import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
   Count,
   Filter,
+  MessageKey,
   NewMessage,
   Owners,
   Page,
@@ -17,7 +18,6 @@ import type {
   Revision,
   Search,
   SearchResult,
-  StoredMessage,
   Totals,
   Walk,
 } from '../archive-store'
@@ -28,7 +28,7 @@ import { latest, mayLackSenders, toMessage, writtenBy } from './lookups'
 import { type Copies, MessageTable, placeAfter, type Row, type RowQuery } from './message-table'
 import { addIndex, addTextColumn } from './schema-changes'
 import type { Session } from './session'
-import { addMessages, deleteGroupchat, serverTime, UPDATE_COLUMNS, updateCells } from './writes'
+import { addMessages, deleteEach, serverTime, UPDATE_COLUMNS, updateCells } from './writes'
 
 const ROWS_PER_COUNT = 10_000
 
@@ -64,9 +64,10 @@ export class CassandraStore implements StandaloneStore {
     return false
   }
 
-  async scan(owners: Owners, walk: Walk): Promise<Page> {
+  async scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page> {
     const table = await this.open()
-    const { rows, next } = await this.read(owners, { copies: 'first', columns: table.messageColumns }, walk)
+    const query: RowQuery = { copies: 'first', columns: table.messageColumns, belowId }
+    const { rows, next } = await this.read(owners, query, walk)
     return { messages: rows.map((row) => toMessage(table, row)), examined: rows.length, next }
   }
 
@@ -88,12 +89,16 @@ export class CassandraStore implements StandaloneStore {
     return { messages: rows.filter(passes).length, next }
   }
 
-  totals(owners: Owners, after?: Place): Promise<Totals> {
-    return totalsByScan(this, owners, after)
+  totals(owners: Owners, after?: Place, limit?: number): Promise<Totals> {
+    return totalsByScan(this, owners, after, limit)
   }
 
   async delete(owners: Owners, belowId: bigint | undefined, walk: Walk): Promise<Count> {
     return deleteMessages(await this.open(), owners, belowId, walk)
+  }
+
+  async deleteEach(messages: MessageKey[]): Promise<number> {
+    return deleteEach(await this.open(), messages)
   }
 
   async add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
@@ -186,10 +191,6 @@ export class CassandraStore implements StandaloneStore {
 
   async mayLackSenders(): Promise<boolean> {
     return mayLackSenders(await this.open())
-  }
-
-  async deleteEach(messages: StoredMessage[]): Promise<void> {
-    return deleteGroupchat(await this.open(), messages)
   }
 
   async extras(owners: Owners, { remove, after }: { remove: boolean; after?: Place }): Promise<RowsStep> {

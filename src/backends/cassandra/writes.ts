@@ -4,7 +4,7 @@ import { formatBareJid, formatJid, splitJid } from '../../formats/xmpp/jid'
 import { mapInLanes } from '../../support/concurrency'
 import { CtlError } from '../../support/errors'
 import { chunksOf, groupBy } from '../../support/lists'
-import type { NewMessage, StoredMessage } from '../archive-store'
+import type { MessageKey, NewMessage } from '../archive-store'
 import { byArchive } from '../archive-walks'
 import { withIds } from './lookups'
 import type { MessageTable, Row } from './message-table'
@@ -40,6 +40,11 @@ async function writeAll(
   }
 }
 
+/** `party` is the other party's JID, or the nick. */
+function copiesOf({ kind }: MessageTable, party: string): string[] {
+  return [...new Set(['', kind === 'pm' ? formatBareJid(splitJid(party)) : '', party])]
+}
+
 function insertsOf(
   table: MessageTable,
   owner: string,
@@ -65,7 +70,7 @@ function insertsOf(
   }
   const remote = other ?? from
   const cells = { from_jid: formatJid(from), remote_jid: formatJid(remote) }
-  return [...new Set(['', formatBareJid(remote), cells.remote_jid])].map((copy) => insert(copy, cells))
+  return copiesOf(table, cells.remote_jid).map((copy) => insert(copy, cells))
 }
 
 export async function addMessages(
@@ -92,19 +97,18 @@ export async function addMessages(
   return archives.flat().length
 }
 
-export function deleteGroupchat(table: MessageTable, messages: StoredMessage[]): Promise<void> {
+/** A message's first copy names its others. */
+export async function deleteEach(table: MessageTable, messages: MessageKey[]): Promise<number> {
   const query = `DELETE FROM ${table.name} WHERE ${table.inPartition} AND id = ?`
-  const writes = messages.flatMap(({ id, from }) => {
-    const occupant = splitJid(from)
-    const owner = formatBareJid(occupant)
-    return [...new Set([occupant.resource, ''])].map((copy) => ({
-      owner,
-      copy,
-      query,
-      params: [owner, copy, id],
-    }))
+  const column = table.kind === 'pm' ? 'remote_jid' : 'nick_name'
+  const archives = await mapInLanes(byArchive(messages), LANES, async ([owner, group]) => {
+    const ids = group.map(({ id }) => id)
+    return (await withIds(table, owner, ids, [column])).map(({ id, [column]: party }) =>
+      copiesOf(table, party ?? '').map((copy) => ({ owner, copy, query, params: [owner, copy, id] })),
+    )
   })
-  return writeAll(table, writes, { movesRows: true })
+  await writeAll(table, archives.flat(2), { movesRows: true })
+  return archives.flat().length
 }
 
 /** To select with the rows for `updateCells`. */

@@ -3,10 +3,12 @@ import type { ArchiveKind } from '../../formats/archive/settings'
 import { type BareJid, formatBareJid, formatJid, type Jid, splitJid } from '../../formats/xmpp/jid'
 import type { Territory } from '../../formats/xmpp/territory'
 import { CtlError } from '../../support/errors'
+import { chunksOf } from '../../support/lists'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
   Count,
   Filter,
+  MessageKey,
   NewMessage,
   Owners,
   Page,
@@ -24,15 +26,17 @@ import type { Client } from './client'
 import { type Document, documentId, toDocument, toMessage, toSource } from './documents'
 import { layouts } from './layout'
 import { type Action, MessageIndex } from './message-index'
-import { ownedBy, walkDocuments } from './walk'
+import { MAX_HITS, ownedBy, walkDocuments } from './walk'
 
 const MESSAGE_FIELDS = ['remote', 'source_jid', 'from_jid', 'message']
 const ROWS_PER_PERSONAL_PAGE = 500
+/** Each may be three clauses, and a query has at most 1,024. */
+const KEYS_PER_SEARCH = 300
 
 const withoutSender = { bool: { must_not: { exists: { field: 'from_jid' } } } }
 const idRange = (fromId: bigint | undefined, belowId: bigint | undefined): object[] =>
   fromId === undefined && belowId === undefined ? [] : [{ range: { mam_id: { gte: fromId, lt: belowId } } }]
-const targetOf = ({ hit: { _index, _id } }: Document): Action['target'] => ({ _index, _id })
+const targetOf = ({ hit: { _index, _id } }: Pick<Document, 'hit'>): Action['target'] => ({ _index, _id })
 
 function sentBy(index: MessageIndex, sender: BareJid): object {
   const field = index.has('from_jid') ? index.exactField('from_jid') : 'from_jid'
@@ -54,8 +58,6 @@ export class ElasticStore implements StandaloneStore {
   readonly name: string
   readonly table: string
   private opened?: Promise<MessageIndex>
-  /** The documents behind the messages that `writtenBy` gave. */
-  private readonly documents = new WeakMap<StoredMessage, Document>()
 
   constructor(
     private readonly client: Client,
@@ -69,9 +71,10 @@ export class ElasticStore implements StandaloneStore {
     return (await this.count({ territory }, {})).messages > 0
   }
 
-  async scan(owners: Owners, walk: Walk): Promise<Page> {
+  async scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page> {
     const index = await this.open()
-    const { rows, next } = await walkDocuments(index, ownedBy(index, owners), MESSAGE_FIELDS, walk)
+    const filter = [...ownedBy(index, owners), ...idRange(undefined, belowId)]
+    const { rows, next } = await walkDocuments(index, filter, MESSAGE_FIELDS, walk)
     return { messages: rows.map((row) => toMessage(this.kind, row)), examined: rows.length, next }
   }
 
@@ -113,8 +116,8 @@ export class ElasticStore implements StandaloneStore {
     return { messages: await index.count(conditions) }
   }
 
-  totals(owners: Owners, after?: Place): Promise<Totals> {
-    return totalsByScan(this, owners, after)
+  totals(owners: Owners, after?: Place, limit?: number): Promise<Totals> {
+    return totalsByScan(this, owners, after, limit)
   }
 
   async delete(owners: Owners, belowId: bigint | undefined, walk: Walk): Promise<Count> {
@@ -128,6 +131,28 @@ export class ElasticStore implements StandaloneStore {
     const messages = await index.bulk(rows.map((row) => ({ verb: 'delete', target: targetOf(row) })))
     if (!next) await index.refresh()
     return { messages, next }
+  }
+
+  /** By their fields, since a document that MongooseIM did not write may have any id. */
+  async deleteEach(messages: MessageKey[]): Promise<number> {
+    const index = await this.open()
+    let deleted = 0
+    for (const chunk of chunksOf(messages, KEYS_PER_SEARCH)) {
+      const should = byArchive(chunk).map(([owner, group]) => ({
+        bool: {
+          filter: [
+            { term: { [index.layout.owner]: owner } },
+            { terms: { mam_id: group.map(({ id }) => id) } },
+          ],
+        },
+      }))
+      if (should.length === 0) continue
+      const filter = [{ bool: { should, minimum_should_match: 1 } }]
+      const hits = await index.find(filter, { size: MAX_HITS, _source: false })
+      deleted += await index.bulk(hits.map((hit) => ({ verb: 'delete', target: targetOf({ hit }) })))
+    }
+    if (messages.length > 0) await index.refresh()
+    return deleted
   }
 
   async add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
@@ -202,27 +227,11 @@ export class ElasticStore implements StandaloneStore {
       after,
       limit: ROWS_PER_PERSONAL_PAGE,
     })
-    const messages = rows.map((row) => {
-      const message = toMessage(this.kind, row)
-      this.documents.set(message, row)
-      return message
-    })
-    return { messages, examined: rows.length, next }
+    return { messages: rows.map((row) => toMessage(this.kind, row)), examined: rows.length, next }
   }
 
   async mayLackSenders(): Promise<boolean> {
     return (await this.count({}, { withoutSender: true })).messages > 0
-  }
-
-  async deleteEach(messages: StoredMessage[]): Promise<void> {
-    const index = await this.open()
-    await index.bulk(
-      messages.map((message) => ({
-        verb: 'delete',
-        target: targetOf(this.documents.get(message) as Document),
-      })),
-    )
-    await index.refresh()
   }
 
   async extras(): Promise<RowsStep> {

@@ -11,7 +11,7 @@ const OWNERS_PER_LISTING = 1000
 /** Each request takes time for every document that it matches, so a step looks no further ahead than this many. */
 const DOCUMENTS_PER_WINDOW = 50_000
 /** Within the default of index.max_result_window. */
-const MAX_HITS = 10_000
+export const MAX_HITS = 10_000
 
 export function ownedBy(
   { kind, layout: { owner } }: MessageIndex,

@@ -1,3 +1,4 @@
+import { replicationOf } from '../../backends/sql/replication'
 import type { Resolvers } from '../../deployment/call'
 import { checkTables, upsertWarning } from './check'
 import { init } from './init'
@@ -18,6 +19,8 @@ export const resolvers: Resolvers<'database'> = {
   backup: async (...args) => (await import('./transfer/resolvers')).backup(...args),
   copy: async (...args) => (await import('./transfer/resolvers')).copy(...args),
   restore: async (...args) => (await import('./transfer/resolvers')).restore(...args),
+  replication: async (_args, { deployment }) =>
+    deployment.hasAnyDatabase ? Promise.all((await deployment.allDatabases()).map(replicationOf)) : [],
   init,
   ...mnesiaResolvers,
   upgradePlan,

@@ -48,14 +48,26 @@ export class ArchiveTable {
     if (jid)
       return [...(await numbersOf(this.database, [jid], false)).values()].filter((archive) => archive > after)
     if (territory) return archivesOfDomains(this.database, hostsIn(territory, this.kind), after)
-    const isWanted = orphans
-      ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${this.owner})`
-      : sql`1 = 1`
     // From the messages themselves, which also finds those whose owner's row is gone.
-    const rows = await (await this.forScan()).rows(sql<{ archive: number }>`
-      SELECT DISTINCT ${this.owner} AS archive FROM ${this.table} WHERE ${this.owner} > ${after} AND ${isWanted}
-      ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`)
-    return rows.map(({ archive }) => Number(archive))
+    const rows = await (await this.forScan()).rows(this.listing(after, orphans))
+    return rows.map(({ archive }) => Number(archive)).sort((a, b) => a - b)
+  }
+
+  private listing(after: number, orphans: boolean | undefined): RawBuilder<{ archive: number }> {
+    const { owner, table } = this
+    const isWanted = (archive: RawBuilder<unknown>) =>
+      orphans ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${archive})` : sql`1 = 1`
+    if (this.database.kind === 'mysql' || this.database.engine.isCockroach?.())
+      return sql`SELECT DISTINCT ${owner} AS archive FROM ${table} WHERE ${owner} > ${after} AND ${isWanted(owner)}
+        ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`
+    // It skips from each archive to the next, where DISTINCT would read the key of every message.
+    const following = (archive: unknown) =>
+      sql`(SELECT ${owner} FROM ${table} WHERE ${owner} > ${archive} ORDER BY 1 LIMIT 1)`
+    return sql`
+      WITH RECURSIVE found (archive) AS (
+        SELECT ${following(after)} UNION ALL
+        SELECT ${following(sql`found.archive`)} FROM found WHERE found.archive IS NOT NULL)
+      SELECT archive FROM found WHERE archive IS NOT NULL AND ${isWanted(sql`found.archive`)} LIMIT ${ARCHIVES_PER_STEP}`
   }
 
   latest(archive: number, filter: RowFilter, limit: number): Promise<RowPage> {
@@ -119,15 +131,17 @@ export class ArchiveTable {
     }: { after?: Position; limit: number; filter: RowFilter; withDetails: boolean },
   ): Promise<RowPage> {
     const key: [string, string] = [archiveTables[this.kind].owner, 'id']
-    const isEverything = !owners.jid && !owners.territory && !owners.orphans
+    const { belowId } = filter
+    const isEverything = !owners.jid && !owners.territory && !owners.orphans && belowId === undefined
     const archives = isEverything
       ? undefined
       : await this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
     if (archives?.length === 0) return { rows: [], examined: 0 }
 
     const rest = after ? this.database.engine.after(key, [after.archive, after.id]) : sql`1 = 1`
-    const tail = sql`WHERE ${archives ? this.among(archives) : sql`1 = 1`} AND ${rest} ORDER BY ${this.owner}, id`
-    // The filter is not in the WHERE: there it would make a step unbounded, and tempt the planner off the key.
+    const chosen = archives ? sql`${this.among(archives)} AND ${this.where({ belowId })}` : sql`1 = 1`
+    const tail = sql`WHERE ${chosen} AND ${rest} ORDER BY ${this.owner}, id`
+    // The rest of the filter is not in the WHERE: there it would make a step unbounded, and tempt the planner off the key.
     const page = await this.readPage(tail, limit, this.where(filter), withDetails)
     const hasMoreArchives = archives?.length === ARCHIVES_PER_STEP
     return page.last || !hasMoreArchives

@@ -58,11 +58,11 @@ export class SqlReader {
     return (await this.table.archives({ territory }, -1)).length > 0
   }
 
-  async scan(owners: Owners, { after, limit, shard }: Walk): Promise<Page> {
+  async scan(owners: Owners, { after, limit, shard }: Walk, belowId?: bigint): Promise<Page> {
     const { rows, examined, last } = await this.table.scan(owners, {
       after: positionAt(after),
       limit,
-      filter: { shard },
+      filter: { shard, belowId },
       withDetails: true,
     })
     return { messages: await this.toMessages(rows), examined, next: placeOf(last) }
@@ -81,8 +81,8 @@ export class SqlReader {
     return { messages: next ? await this.table.count(archives, filter) : 0, next }
   }
 
-  async totals(owners: Owners, after?: Place): Promise<Totals> {
-    const { archives, next } = await this.nextArchives(owners, after)
+  async totals(owners: Owners, after?: Place, limit?: number): Promise<Totals> {
+    const { archives, next } = await this.nextArchives(owners, after, limit)
     if (!next) return { parts: [], finished: [], days: new Map() }
     const names = await namesOf(this.database, archives)
     const parts = (await this.table.totals(archives)).map(({ archive, ...sums }) => ({
@@ -95,8 +95,9 @@ export class SqlReader {
   protected async nextArchives(
     owners: Owners,
     after: Place | undefined,
+    limit?: number,
   ): Promise<{ archives: number[]; next?: Place }> {
-    const archives = await this.table.archives(owners, positionAt(after)?.archive ?? -1)
+    const archives = (await this.table.archives(owners, positionAt(after)?.archive ?? -1)).slice(0, limit)
     const archive = archives.at(-1)
     return { archives, next: archive === undefined ? undefined : placeOf({ archive, id: 0n }) }
   }

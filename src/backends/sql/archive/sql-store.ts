@@ -6,6 +6,7 @@ import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import {
   type ArchiveStore,
   type Count,
+  type MessageKey,
   type NewMessage,
   type Owners,
   type Problem,
@@ -20,6 +21,7 @@ import type { Database } from '../database'
 import { addIdColumn, addIndex } from '../schema-changes'
 import { addMessages } from './add-messages'
 import { ArchiveTable } from './archive-table'
+import { deleteEach } from './delete-messages'
 import { namesOf, numbersOf } from './sql-owners'
 import { type JidFormatOf, placeOf, positionAt, SqlReader, START } from './sql-reader'
 import type { RowFilter } from './sql-rows'
@@ -55,6 +57,10 @@ class SqlStore extends SqlReader implements ArchiveStore {
     const messages = await this.database.transaction((transaction) => transaction.change(statement))
     // Not by the count: a row that somebody else changes meanwhile makes a batch come out short.
     return { messages, next: messages > 0 ? (after ?? START) : next }
+  }
+
+  deleteEach(messages: MessageKey[]): Promise<number> {
+    return deleteEach(this.database, this.table, messages)
   }
 
   add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {

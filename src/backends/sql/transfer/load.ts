@@ -42,7 +42,7 @@ export interface Load {
   tenant?: Tenant
   /** Whether to read each table back, and compare checksums. */
   verify: boolean
-  advance(rows: number): void
+  advance(rows: number): Promise<void>
   warn(message: string): void
 }
 
@@ -87,7 +87,7 @@ async function loadTable(
       if (verify) sent.add(piece)
       const rows = countLines(piece)
       count += rows
-      advance(rows)
+      await advance(rows)
       yield piece
     }
   }

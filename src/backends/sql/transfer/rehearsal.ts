@@ -64,7 +64,7 @@ export async function rehearse(
   source: RowSource,
   shapes: Map<string, Shape>,
   target: Target,
-  advance: (rows: number) => void,
+  advance: (rows: number) => Promise<void>,
 ): Promise<Rehearsal> {
   const { database } = line
   const result: Rehearsal = { counts: new Map(), misfits: [], misfitCount: 0 }
@@ -96,7 +96,7 @@ export async function rehearse(
       await trial?.add(fitting)
       const rows = countLines(piece)
       count += rows
-      advance(rows)
+      await advance(rows)
     }
     for (const { key, rows } of (await trial?.finish()) ?? [])
       note({

@@ -45,7 +45,7 @@ export async function backup(
       for await (const piece of lines) {
         const rows = countLines(piece)
         counts.set(table, (counts.get(table) ?? 0) + rows)
-        advance(rows)
+        await advance(rows)
         yield piece
       }
     }

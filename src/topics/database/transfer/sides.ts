@@ -21,12 +21,12 @@ export function terminalOf({ terminal }: Call): NonNullable<Call['terminal']> {
   )
 }
 
-/** Gives a function that reports some more rows. */
-export function counter(call: Call, phase: string, total?: number): (rows: number) => void {
+/** Gives a function that reports some more rows, and waits if the job is to give way. */
+export function counter(call: Call, phase: string, total?: number): (rows: number) => Promise<void> {
   let done = 0
-  return (rows) => {
+  return async (rows) => {
     done += rows
-    terminalOf(call).progress(phase, done, total)
+    await terminalOf(call).progress(phase, done, total)
   }
 }
 
