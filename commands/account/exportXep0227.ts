@@ -1,9 +1,11 @@
 import { Flags } from '@oclif/core'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { EXPORT_STOPPED, runJob } from '../../src/cli/jobs/run-job'
 import { tell, writeFileOrStdout } from '../../src/cli/output/streams'
 import { describeOmission, xep0227Report } from '../../src/cli/output/xep0227-report'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { ExitCode, UsageError } from '../../src/support/errors'
 import { writeOutputFolder } from '../../src/support/output-folder'
 import { Counts } from '../../src/topics/account/xep0227/counts'
@@ -27,17 +29,22 @@ export default defineCommand({
     perUser: Flags.boolean({
       summary: 'Make PATH a new folder, with a file for each account, as Prosody reads them.',
     }),
+    ...jobFlags('Accounts between two pauses. The default is 2,000.', MAX_BATCH.read),
   },
   ownsStdout: ({ filename }) => filename === '-',
-  async run({ flags: { filename, domain, perUser }, session }) {
+  async run({ flags, session }) {
+    const { filename, domain, perUser, batchSize } = flags
     const isStdout = filename === '-'
     if (perUser && isStdout) throw new UsageError('--perUser writes a folder, so --filename cannot be -.')
     const { asDocumentPerUser, asOneDocument } = await import('../../src/topics/account/xep0227/export-job')
     const api = await session.jobApi()
     const [exported, omissions] = [new Counts(), new Omissions(tell)]
-    await withProgress('Exporting', 'users', (progress) => {
+    const description = { label: 'Exporting', unit: 'users', again: EXPORT_STOPPED }
+    await runJob(session, flags, description, (runner, progress) => {
       const job = {
         api,
+        runner,
+        batchSize,
         domain,
         exported,
         omissions,

@@ -1,8 +1,9 @@
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
-import { stepsOf } from '../../src/support/cursor'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { counted } from '../../src/support/words'
 
 export default defineCommand({
@@ -10,10 +11,14 @@ export default defineCommand({
   description:
     'Users keep their passwords. DIGEST-MD5 logins and checkPasswordHash need plaintext, and stop working.',
   examples: { 'Count them first.': 'ctl account hashPasswords --config mongooseim.toml --dryRun' },
-  flags: { domain: textFlag({ helpValue: 'DOMAIN', summary: 'Only this domain.' }), ...confirmFlags },
+  flags: {
+    domain: textFlag({ helpValue: 'DOMAIN', summary: 'Only this domain.' }),
+    ...jobFlags('Passwords to hash in one step. The default is 100.', MAX_BATCH.slow),
+    ...confirmFlags,
+  },
   async run({ flags, session }) {
     const api = await session.jobApi()
-    const { domain, dryRun = false } = flags
+    const { domain, batchSize, dryRun = false } = flags
     const { hashed: total } = await api.call('account.hashPasswordsStep', { domain, dryRun: true })
     const result = { dryRun, hashed: dryRun ? total : 0, skipped: [] as string[] }
     if (!dryRun && total > 0) {
@@ -22,9 +27,9 @@ export default defineCommand({
         flags,
         `This replaces ${counted(total, 'plaintext password')} with SCRAM hashes, and cannot be undone.`,
       )
-      await withProgress('Hashing', 'passwords', async (progress) => {
-        for await (const { hashed, skipped } of stepsOf((cursor) =>
-          api.call('account.hashPasswordsStep', { domain, cursor }),
+      await runJob(session, flags, { label: 'Hashing', unit: 'passwords' }, async (job, progress) => {
+        for await (const { hashed, skipped } of job.steps((cursor) =>
+          api.call('account.hashPasswordsStep', { domain, batchSize, cursor }),
         )) {
           result.hashed += hashed
           result.skipped.push(...skipped)

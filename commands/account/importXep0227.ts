@@ -2,7 +2,8 @@ import { Flags } from '@oclif/core'
 import { dryRunFlag } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
 import { tell } from '../../src/cli/output/streams'
 import { xep0227Report } from '../../src/cli/output/xep0227-report'
 import { ExitCode } from '../../src/support/errors'
@@ -27,18 +28,21 @@ export default defineCommand({
       summary:
         'Also add data to accounts that exist with another password, or in LDAP. They keep their passwords.',
     }),
+    ...jobFlags('The most accounts in one step. The default is 100.', 100),
     ...dryRunFlag,
   },
-  async run({ flags: { filename, domain, intoExisting, dryRun = false }, session }) {
+  async run({ flags, session }) {
+    const { filename, domain, intoExisting, batchSize, dryRun = false } = flags
     const { runImport } = await import('../../src/topics/account/xep0227/import-job')
     const api = await session.jobApi()
     const omissions = new Omissions(tell)
-    const counts = await withProgress('Importing', 'users', (progress) =>
+    const counts = await runJob(session, flags, { label: 'Importing', unit: 'users' }, (job, progress) =>
       runImport({
         path: filename,
         domain,
         omissions,
-        send: (rows) => api.call('account.importXep0227Step', { rows, intoExisting, dryRun }),
+        batchSize,
+        send: (rows) => job.step(() => api.call('account.importXep0227Step', { rows, intoExisting, dryRun })),
         onProgress: (users, total) => progress.update(users, total),
       }),
     )

@@ -1,11 +1,13 @@
 import { Flags } from '@oclif/core'
 import { dryRunFlag } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
 import { tabulate } from '../../src/cli/output/view'
 import { CtlError, ExitCode } from '../../src/support/errors'
 import { sum } from '../../src/support/lists'
 import { counted } from '../../src/support/words'
+import { RECORDS_PER_STEP } from '../../src/topics/database/mnesia/limits'
 
 const MAX_PROBLEMS_SHOWN = 50
 
@@ -24,18 +26,25 @@ export default defineCommand({
       helpValue: 'FILE',
       summary: 'The backup on this machine, or - for stdin.',
     }),
+    ...jobFlags('The most records in one step. The default is 1,000.', RECORDS_PER_STEP),
     ...dryRunFlag,
   },
-  async run({ flags: { filename, dryRun = false }, session }) {
+  async run({ flags, session }) {
+    const { filename, batchSize, dryRun = false } = flags
     if (filename === '') throw new CtlError('input_coercion', 'Invalid filename. It must not be empty.')
     const { importBackup } = await import('../../src/topics/database/mnesia/import-backup')
     const api = await session.jobApi()
-    const { tables, passedOver, problems } = await withProgress('Importing', 'records', (progress) =>
-      importBackup({
-        path: filename,
-        send: (records) => api.call('database.importMnesiaRecords', { records, dryRun }),
-        onProgress: (records, total) => progress.update(records, total),
-      }),
+    const { tables, passedOver, problems } = await runJob(
+      session,
+      flags,
+      { label: 'Importing', unit: 'records' },
+      (job, progress) =>
+        importBackup({
+          path: filename,
+          batchSize,
+          send: (records) => job.step(() => api.call('database.importMnesiaRecords', { records, dryRun })),
+          onProgress: (records, total) => progress.update(records, total),
+        }),
     )
     const total = (count: 'imported' | 'existing' | 'failed') => sum(tables.map((table) => table[count]))
     const [imported, existing, failed] = [total('imported'), total('existing'), total('failed')]

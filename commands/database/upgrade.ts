@@ -2,10 +2,11 @@ import { Flags } from '@oclif/core'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
 import { upgradeScript } from '../../src/cli/output/upgrade-script'
 import { tabulate } from '../../src/cli/output/view'
-import { stepsOf } from '../../src/support/cursor'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { ExitCode } from '../../src/support/errors'
 import { counted } from '../../src/support/words'
 
@@ -23,6 +24,7 @@ export default defineCommand({
     to: textFlag({ required: true, helpValue: 'VERSION', summary: 'The release, such as 6.8.0.' }),
     domain: textFlag({ helpValue: 'DOMAIN', summary: 'Whose the rows from before 5.0.0 are.' }),
     liveOnly: Flags.boolean({ summary: 'Do only the steps that running nodes can live with.' }),
+    ...jobFlags('Rows to change in one transaction. The default is 10,000.', MAX_BATCH.read),
     ...confirmFlags,
   },
   async run({ flags, session }) {
@@ -51,19 +53,28 @@ export default defineCommand({
 
     const steps: string[] = []
     let [rows, left]: [number, string[]] = [0, []]
-    await withProgress('Upgrading', 'rows', async (progress) => {
-      for await (const result of stepsOf((cursor) =>
-        api.call('database.upgradeStep', { to, domain, liveOnly, cursor }),
-      )) {
-        if (result.step && result.finished) {
-          steps.push(result.step)
-          progress.note(result.step)
+    const stepsLeft = async () => {
+      const { steps } = await api.call('database.upgradePlan', { to, domain, liveOnly })
+      return `That leaves ${counted(steps.length, 'step')}, which --dryRun shows.`
+    }
+    await runJob(
+      session,
+      flags,
+      { label: 'Upgrading', unit: 'rows', left: stepsLeft },
+      async (job, progress) => {
+        for await (const result of job.steps((cursor) =>
+          api.call('database.upgradeStep', { ...flags, cursor }),
+        )) {
+          if (result.step && result.finished) {
+            steps.push(result.step)
+            progress.note(result.step)
+          }
+          rows += result.rows
+          left = result.left
+          progress.update(rows)
         }
-        rows += result.rows
-        left = result.left
-        if (!result.finished) progress.update(rows)
-      }
-    })
+      },
+    )
     const rest = `${counted(left.length, 'step')} must wait until the nodes have stopped; run this again then`
     const message =
       left.length > 0

@@ -1,7 +1,9 @@
 import { Flags } from '@oclif/core'
-import { countMessages, domainFlag, runSteps, Tally } from '../../src/cli/archive-jobs'
+import { countMessages, domainFlag, kindFlag, runSteps, Tally } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { counted } from '../../src/support/words'
 
 export default defineCommand({
@@ -15,11 +17,9 @@ export default defineCommand({
       helpValue: 'FORMAT',
       summary: 'xml, eterm or compressed.',
     }),
-    kind: Flags.option({ options: ['pm', 'muc'] as const })({
-      helpValue: 'KIND',
-      summary: 'Only one-to-one (pm) or groupchat (muc) messages.',
-    }),
+    ...kindFlag,
     ...domainFlag,
+    ...jobFlags('Messages to look at in one step. The default is 1,000.', MAX_BATCH.read),
     ...confirmFlags,
   },
   async run({ flags, session }) {
@@ -36,8 +36,8 @@ export default defineCommand({
         flags,
         [`This rewrites ${counted(total, 'message')} as ${to}.`, ...remarks].join('\n'),
       )
-      tally = await runSteps('Converting', total, (cursor) =>
-        api.call('mam.convertStep', { to, domain, kind, cursor }),
+      tally = await runSteps(session, flags, { label: 'Converting', total }, (cursor) =>
+        api.call('mam.convertStep', { ...flags, cursor }),
       )
     }
     const { changed, problemCount: skipped, problems } = tally

@@ -1,13 +1,21 @@
 import { Flags } from '@oclif/core'
-import { checkOneSelection, parseShard, selectionFlags, shardFlag } from '../../src/cli/archive-jobs'
+import {
+  checkOneSelection,
+  countMessages,
+  parseShard,
+  selectionFlags,
+  shardFlag,
+} from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
+import { jobFlags } from '../../src/cli/jobs/flags'
 import { csvRecord } from '../../src/cli/output/printer'
 import { writeExport } from '../../src/cli/write-export'
 import { withEndMarks } from '../../src/formats/archive/export/end-marks'
 import { csvColumns, type ExportRecord } from '../../src/formats/archive/export/export-format'
 import type { ExportStep } from '../../src/generated/types'
-import { stepsAhead } from '../../src/support/cursor'
+import { MAX_BATCH } from '../../src/support/batch-size'
+import type { JobRunner } from '../../src/support/job-runner'
 import { counted } from '../../src/support/words'
 
 async function* csvBatches(steps: AsyncIterable<ExportStep>): AsyncGenerator<string[]> {
@@ -38,6 +46,7 @@ export default defineCommand({
       helpValue: 'FORMAT',
       summary: 'jsonl, the default, or csv.',
     }),
+    ...jobFlags('Messages to read in one step. The default is 2,000.', MAX_BATCH.read),
   },
   ownsStdout: ({ filename = '-' }) => filename === '-',
   async run({ flags, session }) {
@@ -45,15 +54,18 @@ export default defineCommand({
     const { filename } = flags
     const asCsv = (flags.format ?? (filename === '-' && session.globals.output)) === 'csv'
     // Sent only when it is needed, since an older `ctl serve` does not know it.
-    const share = flags.shard === '1/1' ? { shard: undefined } : parseShard(flags.shard)
+    const share = flags.shard === '1/1' ? { shard: undefined, shards: undefined } : parseShard(flags.shard)
     const api = await session.jobApi()
-    const steps = stepsAhead((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
-    const exported = await writeExport(session, {
+    const steps = (job: JobRunner) =>
+      job.stepsAhead((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
+    const exported = await writeExport(session, flags, {
       filename,
       unit: 'messages',
+      total:
+        flags.maxTime === undefined ? undefined : (await countMessages(api, flags)) / (share.shards ?? 1),
       ...(asCsv
-        ? { head: `${csvColumns.join()}\n`, batches: csvBatches(steps) }
-        : { batches: withEndMarks(steps) }),
+        ? { head: `${csvColumns.join()}\n`, batches: (job) => csvBatches(steps(job)) }
+        : { batches: (job) => withEndMarks(steps(job)) }),
     })
     const message = `Exported ${counted(exported, 'message')} to ${filename}`
     if (filename !== '-') await session.print.result('mam.export', { exported, message })

@@ -2,7 +2,9 @@ import { Tally } from '../../src/cli/archive-jobs'
 import { dryRunFlag } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
+import { MAX_LINES_PER_IMPORT } from '../../src/formats/archive/export/export-format'
 import { ExitCode } from '../../src/support/errors'
 import { sizeOfFile } from '../../src/support/input-file'
 import { counted } from '../../src/support/words'
@@ -17,18 +19,22 @@ export default defineCommand({
   },
   flags: {
     filename: textFlag({ default: '-', helpValue: 'FILE', summary: 'The JSON Lines file, or - for stdin.' }),
+    ...jobFlags('Lines to store in one step. The default is 1,000.', MAX_LINES_PER_IMPORT),
     ...dryRunFlag,
   },
-  async run({ flags: { filename, dryRun = false }, session }) {
+  async run({ flags, session }) {
+    const { filename, dryRun = false } = flags
     const { readExportBatches } = await import('../../src/formats/archive/export/export-batches')
     const api = await session.jobApi()
     const tally = new Tally()
-    await withProgress('Importing', 'MB', async (progress) => {
+    await runJob(session, flags, { label: 'Importing', unit: 'MB' }, async (job, progress) => {
       const size = sizeOfFile(filename)
-      for await (const { lines, numbers, charactersRead } of readExportBatches(filename, (message) =>
-        session.warn(message),
+      for await (const { lines, numbers, charactersRead } of readExportBatches(
+        filename,
+        (message) => session.warn(message),
+        flags.batchSize,
       )) {
-        const step = await api.call('mam.importLines', { lines, dryRun })
+        const step = await job.step(() => api.call('mam.importLines', { lines, dryRun }))
         tally.add({
           ...step,
           problems: step.problems.map((problem) => ({

@@ -1,6 +1,8 @@
 import { countMessages, domainFlag, parseShard, runSteps, shardFlag, Tally } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { counted } from '../../src/support/words'
 
 export default defineCommand({
@@ -14,6 +16,7 @@ export default defineCommand({
   flags: {
     ...shardFlag,
     ...domainFlag,
+    ...jobFlags('Messages to look at in one step. The default is 10,000.', MAX_BATCH.read),
     ...confirmFlags,
   },
   async run({ flags, session }) {
@@ -22,7 +25,7 @@ export default defineCommand({
     const api = await session.jobApi()
     // The count is only for a person to see.
     const total =
-      dryRun || !flags.yes || process.stderr.isTTY
+      dryRun || !flags.yes || process.stderr.isTTY || flags.maxTime !== undefined
         ? await countMessages(api, { domain, withoutSender: true })
         : 0
     let tally = new Tally()
@@ -32,8 +35,8 @@ export default defineCommand({
         flags,
         `${counted(total, 'groupchat message')} lack a sender. This fills it in, and adds its column and index if they are missing.`,
       )
-      tally = await runSteps('Migrating', total / shards, (cursor) =>
-        api.call('mam.migrateSendersStep', { domain, shard, shards, cursor }),
+      tally = await runSteps(session, flags, { label: 'Migrating', total: total / shards }, (cursor) =>
+        api.call('mam.migrateSendersStep', { ...flags, shard, shards, cursor }),
       )
     }
     const { changed, problemCount: skipped, problems } = tally

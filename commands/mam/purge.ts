@@ -1,30 +1,33 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { Flags } from '@oclif/core'
-import { checkOneSelection, countMessages, selectionFlags } from '../../src/cli/archive-jobs'
+import { checkOneSelection, countMessages, kindFlag, selectionFlags } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { defineCommand } from '../../src/cli/define-command'
-import { durationFlag, integerFlag, timeFlag } from '../../src/cli/flags'
-import { withProgress } from '../../src/cli/output/progress'
-import { stepsOf } from '../../src/support/cursor'
-import { UsageError } from '../../src/support/errors'
+import { durationFlag, textFlag, timeFlag } from '../../src/cli/flags'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { purgeAndKeep, purgeForGood } from '../../src/cli/jobs/purge'
+import { runJob } from '../../src/cli/jobs/run-job'
+import { readMessageId } from '../../src/formats/archive/message-id'
+import { MAX_BATCH } from '../../src/support/batch-size'
+import { CtlError, ExitCode, UsageError } from '../../src/support/errors'
 import { formatMicroseconds, parseMicroseconds } from '../../src/support/time'
 import { counted } from '../../src/support/words'
 
-function cutoffOf({
-  before,
-  olderThan,
-  orphans,
-}: {
+interface Cutoff {
   before?: string
   olderThan?: number
   orphans?: boolean
-}): string {
-  if (before !== undefined) return formatMicroseconds(parseMicroseconds(before))
-  if (olderThan === undefined && orphans) return formatMicroseconds(BigInt(Date.now()) * 1000n)
+  with?: string
+}
+
+/** In microseconds. */
+function cutoffOf({ before, olderThan, orphans, with: party }: Cutoff, id: bigint | undefined): bigint {
+  if (before !== undefined) return parseMicroseconds(before)
+  if (olderThan === undefined && id !== undefined) return (id >> 8n) + 1n
+  if (olderThan === undefined && (orphans || party)) return BigInt(Date.now() + 1) * 1000n
   if (olderThan === undefined) throw new UsageError('Give --before TIME or --olderThan AGE.')
   if (olderThan < 1000 || olderThan > Date.now())
     throw new UsageError('--olderThan must be at least a second, and end after 1970.')
-  return formatMicroseconds(BigInt(Date.now() - olderThan) * 1000n)
+  return BigInt(Date.now() - olderThan) * 1000n
 }
 
 export default defineCommand({
@@ -33,56 +36,89 @@ export default defineCommand({
   examples: {
     'See what 90 days of retention would delete.':
       'ctl mam purge --domain localhost --olderThan 90d --dryRun',
-    'Trim a live database gently.':
-      'ctl mam purge --all --before 2024-01-01 --batchSize 1000 --pause 200ms --yes',
+    'Trim a live database gently, with a way back.':
+      'ctl mam purge --all --before 2024-01-01 --keep purged.jsonl --pause 200ms --yes',
+    'Delete one side of a conversation.':
+      'ctl mam purge --user alice@localhost --with bob@localhost --dryRun',
   },
   flags: {
     ...selectionFlags,
     orphans: Flags.boolean({ summary: 'The messages whose user or room is gone. It needs no cutoff.' }),
+    ...kindFlag,
+    with: textFlag({
+      helpValue: 'JID',
+      summary:
+        'Only the conversation with this JID. In a room: a sender, or room@host/nick. It needs no cutoff.',
+    }),
+    id: textFlag({
+      helpValue: 'ID',
+      summary: 'Only this message, by its id or stanza id. It needs no cutoff.',
+    }),
     before: timeFlag({
       exclusive: ['olderThan'],
       summary: 'The cutoff. Without a zone it is UTC.',
     }),
     olderThan: durationFlag({ helpValue: 'AGE', summary: 'The cutoff as an age, such as 12h, 30d or 6mo.' }),
-    batchSize: integerFlag({
-      default: 5000,
-      min: 1,
-      max: 100_000,
-      summary: 'Messages to delete in one transaction.',
+    keep: textFlag({
+      helpValue: 'FILE',
+      exclusive: ['orphans'],
+      summary: 'Add each message to this file before it is deleted, so that `mam import` can bring it back.',
     }),
-    pause: durationFlag({
-      bareUnit: 'ms',
-      isTimer: true,
-      summary: 'How long to wait after each batch, such as 200ms or 1s.',
-    }),
+    ...jobFlags(
+      'Messages to delete in one transaction. The default is 5,000, or 2,000 with --keep.',
+      MAX_BATCH.inPlace,
+    ),
     ...confirmFlags,
   },
   async run({ flags, session }) {
     checkOneSelection(flags, { required: true })
-    const args = { ...flags, before: cutoffOf(flags) }
-    const { before, dryRun = false } = args
+    const { keep, dryRun = false } = flags
+    const id = flags.id === undefined ? undefined : readMessageId(flags.id)
+    if (flags.id !== undefined && id === undefined)
+      throw new UsageError('--id is not an id or a stanza id, as `ctl mam search` shows them.')
+    if (keep === '-')
+      throw new UsageError('--keep needs a file, since a pipe cannot tell that it has stored a batch.')
+    const before = formatMicroseconds(cutoffOf(flags, id))
+    const args = { ...flags, before, id: id?.toString() }
+    const owner = flags.user ?? flags.room ?? flags.domain ?? (flags.orphans ? 'no owner' : 'every archive')
     const api = await session.jobApi()
     const total = await countMessages(api, args)
-    let deleted = dryRun ? total : 0
+    if (id !== undefined && total === 0)
+      throw new CtlError(
+        'message_not_found',
+        `The archive of ${owner} has no such message, so nothing was deleted.`,
+      )
+
+    let [deleted, skipped] = [dryRun ? total : 0, 0]
     // In Cassandra, a message that is not counted may have left copies.
     if (!dryRun && (total > 0 || flags.yes)) {
-      const where = flags.user ?? flags.room ?? flags.domain ?? (flags.orphans ? 'no owner' : 'every archive')
-      await confirm(
-        session,
-        flags,
-        `This deletes ${counted(total, 'message')} of ${where} from before ${before}.`,
-      )
-      await withProgress('Deleting', 'messages', async (progress) => {
-        for await (const { messages } of stepsOf((cursor) =>
-          api.call('mam.purgeStep', { ...args, cursor }),
-        )) {
+      const what = `${counted(total, flags.kind ? `${flags.kind} message` : 'message')} of ${owner}${flags.with ? ` with ${flags.with}` : ''}`
+      await confirm(session, flags, `This deletes ${what} from before ${before}.`)
+      await runJob(session, flags, { label: 'Deleting', unit: 'messages' }, async (job, progress) => {
+        const onDeleted = (messages: number) => {
           deleted += messages
           progress.update(deleted, total)
-          if (messages > 0 && flags.pause) await sleep(flags.pause)
         }
+        onDeleted(0)
+        if (keep) skipped = await purgeAndKeep({ api, job, args, onDeleted }, keep)
+        else await purgeForGood({ api, job, args, onDeleted })
       })
     }
-    const message = `${dryRun ? 'Would delete' : 'Deleted'} ${counted(deleted, 'message')} from before ${before}`
-    await session.print.result('mam.purge', { before, deleted, dryRun, message })
+    if (skipped > 0) process.exitCode = ExitCode.failed
+    const message = [
+      `${dryRun ? 'Would delete' : 'Deleted'} ${counted(deleted, 'message')} from before ${before}`,
+      keep && !dryRun && deleted > 0 && `They are kept in ${keep}`,
+      skipped > 0 &&
+        `Left ${counted(skipped, 'message')} that an import could not bring back: see \`ctl mam verify\``,
+    ]
+      .filter(Boolean)
+      .join('. ')
+    await session.print.result('mam.purge', {
+      before,
+      deleted,
+      dryRun,
+      ...(keep && { keep, skipped }),
+      message,
+    })
   },
 })

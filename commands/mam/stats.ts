@@ -1,9 +1,10 @@
 import { domainFlag } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
-import { withProgress } from '../../src/cli/output/progress'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
 import { tabulate, type View } from '../../src/cli/output/view'
 import type { MonthCount } from '../../src/generated/types'
-import { stepsOf } from '../../src/support/cursor'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { describeBytes } from '../../src/support/words'
 import { mergeStats, type Stats } from '../../src/topics/mam/merge-stats'
 
@@ -44,12 +45,19 @@ function views({ domains, largest, months }: Stats): View[] {
 export default defineCommand({
   summary: "Show the archive's size, age and formats, its largest parts, and its growth.",
   examples: { 'Look before you choose a retention.': 'ctl mam stats --config mongooseim.toml' },
-  flags: domainFlag,
-  async run({ flags: { domain }, session }) {
+  flags: {
+    ...domainFlag,
+    ...jobFlags(
+      'What one step adds up: archives in SQL, at most 500, and elsewhere messages.',
+      MAX_BATCH.read,
+    ),
+  },
+  async run({ flags, session }) {
     const api = await session.jobApi()
     let stats = mergeStats()
-    await withProgress('Reading', 'messages', async (progress) => {
-      for await (const part of stepsOf((cursor) => api.call('mam.statsStep', { domain, cursor }))) {
+    const description = { label: 'Reading', unit: 'messages', again: 'A second run starts over.' }
+    await runJob(session, flags, description, async (job, progress) => {
+      for await (const part of job.steps((cursor) => api.call('mam.statsStep', { ...flags, cursor }))) {
         stats = mergeStats(stats, part)
         progress.update(stats.domains.reduce((sum, { messages }) => sum + messages, 0))
       }

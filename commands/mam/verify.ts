@@ -1,5 +1,7 @@
-import { domainFlag, runSteps } from '../../src/cli/archive-jobs'
+import { countMessages, domainFlag, runSteps } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
+import { jobFlags } from '../../src/cli/jobs/flags'
+import { MAX_BATCH } from '../../src/support/batch-size'
 import { ExitCode } from '../../src/support/errors'
 import { counted } from '../../src/support/words'
 
@@ -8,11 +10,18 @@ export default defineCommand({
     'Find archived messages that are unreadable, in the wrong format, or without an owner or a sender.',
   description: 'The exit code is 1 if there are any.',
   examples: { 'Check an archive against its config.': 'ctl mam verify --config mongooseim.toml' },
-  flags: domainFlag,
-  async run({ flags: { domain }, session }) {
+  flags: {
+    ...domainFlag,
+    ...jobFlags('Messages to check in one step. The default is 2,000.', MAX_BATCH.read),
+  },
+  async run({ flags, session }) {
     const api = await session.jobApi()
-    const tally = await runSteps('Verifying', undefined, (cursor) =>
-      api.call('mam.verifyStep', { domain, cursor }),
+    const total = flags.maxTime === undefined ? undefined : await countMessages(api, flags)
+    const tally = await runSteps(
+      session,
+      flags,
+      { label: 'Verifying', total, countsAll: true, again: 'A second run starts over.' },
+      (cursor) => api.call('mam.verifyStep', { ...flags, cursor }),
     )
     const { examined, problemCount, problems } = tally
     if (problemCount > 0) process.exitCode = ExitCode.failed

@@ -1,4 +1,5 @@
 // What the long archive commands share.
+
 import { Flags } from '@oclif/core'
 import type { ApiClient } from '../backends/graphql/client'
 import type { ArgumentsOf } from '../backends/graphql/operations'
@@ -7,9 +8,12 @@ import { stepsOf } from '../support/cursor'
 import { UsageError } from '../support/errors'
 import { counted } from '../support/words'
 import { textFlag } from './flags'
+import type { JobFlags } from './jobs/flags'
+import { type JobDescription, runJob } from './jobs/run-job'
 import type { Presentation } from './output/printer'
 import { withProgress } from './output/progress'
 import { tabulate } from './output/view'
+import type { Session } from './session'
 
 export const domainFlag = {
   domain: textFlag({ helpValue: 'DOMAIN', summary: "Only this domain's users and rooms." }),
@@ -20,6 +24,13 @@ export const selectionFlags = {
   room: textFlag({ helpValue: 'JID', summary: "One room's archive." }),
   ...domainFlag,
   all: Flags.boolean({ summary: 'Every archive.' }),
+}
+
+export const kindFlag = {
+  kind: Flags.option({ options: ['pm', 'muc'] as const })({
+    helpValue: 'KIND',
+    summary: 'Only one-to-one (pm) or groupchat (muc) messages.',
+  }),
 }
 
 export const shardFlag = {
@@ -87,17 +98,22 @@ export class Tally {
   }
 }
 
-/** `total` is how many messages are expected to change. Without it, progress counts those examined. */
+/** Progress counts the messages that need a change, or with `countsAll`, all that are examined. */
 export function runSteps(
-  label: string,
-  total: number | undefined,
+  session: Session,
+  flags: JobFlags,
+  {
+    total,
+    countsAll,
+    ...description
+  }: Omit<JobDescription, 'unit'> & { total?: number; countsAll?: boolean },
   step: (cursor: string | undefined) => Promise<ArchiveStep>,
 ): Promise<Tally> {
-  return withProgress(label, 'messages', async (progress) => {
+  return runJob(session, flags, { ...description, unit: 'messages' }, async (job, progress) => {
     const tally = new Tally()
-    for await (const result of stepsOf(step)) {
+    for await (const result of job.steps(step)) {
       tally.add(result)
-      progress.update(total === undefined ? tally.examined : tally.changed + tally.problemCount, total)
+      progress.update(countsAll ? tally.examined : tally.changed + tally.problemCount, total)
     }
     return tally
   })

@@ -1,12 +1,13 @@
 import type { Command } from '@oclif/core'
 import { type ArgumentsOf, specOf } from '../backends/graphql/operations'
 import { prepareDomain } from '../formats/xmpp/jid'
-import { stepsOf } from '../support/cursor'
+import { sum } from '../support/lists'
 import { counted } from '../support/words'
 import { argumentFlags } from './argument-flags'
 import { dryRunFlag } from './confirm'
 import { defineCommand } from './define-command'
-import { withProgress } from './output/progress'
+import { paceFlags } from './jobs/flags'
+import { runJob } from './jobs/run-job'
 
 type Name = 'domain.removeDomain' | 'domain.requestRemoveDomain'
 
@@ -15,7 +16,11 @@ export function removeDomainCommand(name: Name, examples: Record<string, string>
     summary: specOf(name).description,
     description: 'It works in batches. If it is interrupted, run it again.',
     examples,
-    flags: { ...argumentFlags(specOf(name)), ...dryRunFlag },
+    flags: {
+      ...argumentFlags(specOf(name)),
+      ...(name === 'domain.removeDomain' && paceFlags),
+      ...dryRunFlag,
+    },
     async run({ flags, session }) {
       const api = await session.api()
       const target = flags as unknown as ArgumentsOf<Name>
@@ -25,8 +30,13 @@ export function removeDomainCommand(name: Name, examples: Record<string, string>
         return session.print.result(name, await api.call(name, target))
       }
       let rows = 0
-      await withProgress('Removing', 'rows', async (progress) => {
-        for await (const { removed } of stepsOf((cursor) =>
+      const left = async () => {
+        const tables = await api.call('domain.previewRemoval', target)
+        return `That leaves ${counted(sum(tables.map((table) => table.rows)), 'row')}.`
+      }
+      // The first step may go through a node. Until one has succeeded, nothing is repeated.
+      await runJob(session, flags, { label: 'Removing', unit: 'rows', left }, async (job, progress) => {
+        for await (const { removed } of job.steps((cursor) =>
           api.call('domain.removeDomainStep', { ...target, cursor }),
         )) {
           for (const table of removed) rows += table.rows

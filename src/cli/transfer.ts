@@ -41,8 +41,8 @@ export function runTransfer(
   { primaryUrl }: Pick<JobDescription, 'primaryUrl'>,
   work: () => Promise<Transfer>,
 ): Promise<Transfer> {
-  const left = () => 'All is left: it is all or nothing, and nothing was kept.'
-  const description = { label: 'Starting', unit: 'rows', left, primaryUrl }
+  const again = 'It is all or nothing, so nothing was kept. A second run starts over.'
+  const description = { label: 'Starting', unit: 'rows', again, primaryUrl }
   return runJob(session, { ...flags, retryFor: 0 }, description, async (job, progress) => {
     let rested = 0
     session.onProgress = async (phase, rows, total) => {

@@ -1,6 +1,9 @@
 import { CtlError } from '../support/errors'
 import { sizeOfFile } from '../support/input-file'
-import { type Progress, withProgress } from './output/progress'
+import type { JobRunner } from '../support/job-runner'
+import type { JobFlags } from './jobs/flags'
+import { EXPORT_STOPPED, runJob } from './jobs/run-job'
+import type { Progress } from './output/progress'
 import { writeFileOrStdout } from './output/streams'
 import type { Session } from './session'
 
@@ -9,23 +12,26 @@ export interface Export {
   /** What a line is, in the plural. */
   unit: string
   head?: string
+  /** How many lines there will be, if that is known. */
+  total?: number
   /** Batches of lines, each line with its end. */
-  batches: AsyncIterable<string[]>
+  batches(job: JobRunner): AsyncIterable<string[]>
 }
 
 async function* content(
   session: Session,
-  { filename, unit, head = '', batches }: Export,
+  { filename, unit, head = '', total, batches }: Export,
+  job: JobRunner,
   progress: Progress,
   tally: { lines: number },
 ): AsyncGenerator<string> {
   // Not before the first batch, so that a refusal leaves stdout empty.
   let start = head
-  for await (const lines of batches) {
+  for await (const lines of batches(job)) {
     yield start + lines.join('')
     start = ''
     tally.lines += lines.length
-    if (filename !== '-' || !process.stdout.isTTY) progress.update(tally.lines)
+    if (filename !== '-' || !process.stdout.isTTY) progress.update(tally.lines, total)
   }
   if (tally.lines === 0 && session.isOnDefaultDatabase && (sizeOfFile(filename) ?? 0) > head.length) {
     throw new CtlError(
@@ -36,10 +42,13 @@ async function* content(
 }
 
 /** Gives the number of lines. */
-export async function writeExport(session: Session, job: Export): Promise<number> {
+export async function writeExport(session: Session, flags: JobFlags, what: Export): Promise<number> {
   const tally = { lines: 0 }
-  await withProgress('Exporting', job.unit, (progress) =>
-    writeFileOrStdout(job.filename, content(session, job, progress, tally)),
+  await runJob(
+    session,
+    flags,
+    { label: 'Exporting', unit: what.unit, again: EXPORT_STOPPED },
+    (job, progress) => writeFileOrStdout(what.filename, content(session, what, job, progress, tally)),
   )
   return tally.lines
 }

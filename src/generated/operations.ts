@@ -8,7 +8,7 @@ export interface Operations {
   'account.checkUser': { args: { user: Types.Scalars['JID']['input'] }; result: Types.CheckUserPayload }
   'account.checkPassword': { args: { user: Types.Scalars['JID']['input']; password: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
-  'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
+  'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
   'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input']; after?: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['String']['output']> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
   'account.xep0227Data': { args: { username: Types.Scalars['String']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.Xep0227Page }
@@ -29,10 +29,11 @@ export interface Operations {
   'gdpr.retrievePersonalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; resultFilepath: Types.Scalars['String']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.personalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PersonalDataPage }
   'mam.search': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; with?: Types.Scalars['JID']['input']; after?: Types.Scalars['DateTime']['input']; before?: Types.Scalars['DateTime']['input']; text?: Types.Scalars['NonEmptyString']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.SearchPage }
-  'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
-  'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
-  'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
-  'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
+  'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
+  'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.purgePage': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PurgePage }
   'mam.crossing': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind }; result: Types.Crossing }
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
@@ -49,7 +50,7 @@ export interface Operations {
   'account.banUser': { args: { user: Types.Scalars['JID']['input']; reason: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.UserPayload }
   'account.importUsers': { args: { filename: Types.Scalars['NonEmptyString']['input'] }; result: Types.ImportPayload }
   'account.importRows': { args: { rows: Array<Types.ImportRow>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Array<Types.ImportRowResult> }
-  'account.hashPasswordsStep': { args: { domain?: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.HashPasswordsStep }
+  'account.hashPasswordsStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.HashPasswordsStep }
   'account.changeUserPassword': { args: { user: Types.Scalars['JID']['input']; newPassword: Types.Scalars['String']['input'] }; result: Types.UserPayload }
   'account.importXep0227Step': { args: { rows: Array<Types.Xep0227Row>; intoExisting?: Types.Scalars['Boolean']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Xep0227Step }
   'domain.addDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
@@ -63,10 +64,11 @@ export interface Operations {
   'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input']; dropArchiveId?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
   'httpUpload.check': { args: { domain: Types.Scalars['DomainName']['input']; origin?: Types.Scalars['String']['input'] }; result: Types.CheckReport }
-  'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; all?: Types.Scalars['Boolean']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
+  'mam.purgeKept': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before: Types.Scalars['DateTime']['input']; cursor?: Types.Scalars['String']['input']; keys: Array<Types.Scalars['String']['input']> }; result: Types.CountStep }
   'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
-  'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
-  'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
 }
 export const operationTable: Record<keyof Operations, OperationSpec> = {
   "checkAuth": {
@@ -147,6 +149,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "args": {
       "domain": {
         "type": "DomainName",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
         "description": ""
       },
       "cursor": {
@@ -464,6 +470,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "DomainName",
         "description": ""
       },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
       "cursor": {
         "type": "String",
         "description": ""
@@ -496,6 +506,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "PosInt",
         "description": ""
       },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
       "cursor": {
         "type": "String",
         "description": ""
@@ -510,6 +524,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "args": {
       "domain": {
         "type": "DomainName",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
         "description": ""
       },
       "cursor": {
@@ -553,6 +571,14 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "DateTime",
         "description": "Only messages from before this time."
       },
+      "with": {
+        "type": "JID",
+        "description": ""
+      },
+      "id": {
+        "type": "String",
+        "description": ""
+      },
       "notInFormat": {
         "type": "MessageFormat",
         "description": "",
@@ -573,6 +599,59 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ messages cursor }"
+  },
+  "mam.purgePage": {
+    "name": "mam.purgePage",
+    "kind": "query",
+    "description": "The next messages that a purge would delete, to be kept before `purgeKept` deletes them.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "all": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      },
+      "with": {
+        "type": "JID",
+        "description": ""
+      },
+      "id": {
+        "type": "String",
+        "description": ""
+      },
+      "before": {
+        "type": "DateTime!",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ lines keys skipped cursor }"
   },
   "mam.crossing": {
     "name": "mam.crossing",
@@ -896,6 +975,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "type": "DomainName",
         "description": ""
       },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
       "cursor": {
         "type": "String",
         "description": ""
@@ -1173,6 +1256,22 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "description": "",
         "isSwitch": true
       },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      },
+      "with": {
+        "type": "JID",
+        "description": "Of a user or a room, only the conversation with this JID. In a room: a sender, or room@host/nick."
+      },
+      "id": {
+        "type": "String",
+        "description": "Of a user or a room, only this message. In decimal, as stored."
+      },
       "before": {
         "type": "DateTime!",
         "description": ""
@@ -1184,6 +1283,52 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       "cursor": {
         "type": "String",
         "description": ""
+      }
+    },
+    "selection": "{ messages cursor }"
+  },
+  "mam.purgeKept": {
+    "name": "mam.purgeKept",
+    "kind": "mutation",
+    "description": "Delete the messages of a page, and no others. The arguments are those that `purgePage` was given, and its keys.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "all": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      },
+      "kind": {
+        "type": "ArchiveKind",
+        "description": "",
+        "options": [
+          "pm",
+          "muc"
+        ]
+      },
+      "before": {
+        "type": "DateTime!",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      },
+      "keys": {
+        "type": "[String!]!",
+        "description": "",
+        "complex": true
       }
     },
     "selection": "{ messages cursor }"
@@ -1233,6 +1378,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
           "muc"
         ]
       },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
       "cursor": {
         "type": "String",
         "description": ""
@@ -1254,6 +1403,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "description": ""
       },
       "shards": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "batchSize": {
         "type": "PosInt",
         "description": ""
       },

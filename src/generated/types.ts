@@ -57,6 +57,7 @@ export type AccountAdminQuerycheckPasswordHashArgs = {
 
 export type AccountAdminQuerystoredUsersArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -125,6 +126,7 @@ export type AccountAdminMutationimportRowsArgs = {
 
 export type AccountAdminMutationhashPasswordsStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
   dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
@@ -676,6 +678,7 @@ export type MamAdminQuery = {
   exportStep: Maybe<ExportStep>;
   verifyStep: Maybe<ArchiveStep>;
   countStep: Maybe<CountStep>;
+  purgePage: Maybe<PurgePage>;
   crossing: Maybe<Crossing>;
 };
 
@@ -694,6 +697,7 @@ export type MamAdminQuerysearchArgs = {
 
 export type MamAdminQuerystatsStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -704,12 +708,14 @@ export type MamAdminQueryexportStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   shard?: InputMaybe<Scalars['PosInt']['input']>;
   shards?: InputMaybe<Scalars['PosInt']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
 
 export type MamAdminQueryverifyStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -721,8 +727,24 @@ export type MamAdminQuerycountStepArgs = {
   orphans?: InputMaybe<Scalars['Boolean']['input']>;
   kind?: InputMaybe<ArchiveKind>;
   before?: InputMaybe<Scalars['DateTime']['input']>;
+  with?: InputMaybe<Scalars['JID']['input']>;
+  id?: InputMaybe<Scalars['String']['input']>;
   notInFormat?: InputMaybe<MessageFormat>;
   withoutSender?: InputMaybe<Scalars['Boolean']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQuerypurgePageArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  all?: InputMaybe<Scalars['Boolean']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
+  with?: InputMaybe<Scalars['JID']['input']>;
+  id?: InputMaybe<Scalars['String']['input']>;
+  before: Scalars['DateTime']['input'];
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -735,6 +757,7 @@ export type MamAdminQuerycrossingArgs = {
 
 export type MamAdminMutation = {
   purgeStep: Maybe<CountStep>;
+  purgeKept: Maybe<CountStep>;
   importLines: Maybe<ArchiveStep>;
   convertStep: Maybe<ArchiveStep>;
   migrateSendersStep: Maybe<ArchiveStep>;
@@ -747,9 +770,24 @@ export type MamAdminMutationpurgeStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   orphans?: InputMaybe<Scalars['Boolean']['input']>;
   all?: InputMaybe<Scalars['Boolean']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
+  with?: InputMaybe<Scalars['JID']['input']>;
+  id?: InputMaybe<Scalars['String']['input']>;
   before: Scalars['DateTime']['input'];
   batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminMutationpurgeKeptArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  all?: InputMaybe<Scalars['Boolean']['input']>;
+  kind?: InputMaybe<ArchiveKind>;
+  before: Scalars['DateTime']['input'];
+  cursor?: InputMaybe<Scalars['String']['input']>;
+  keys: Array<Scalars['String']['input']>;
 };
 
 
@@ -763,6 +801,7 @@ export type MamAdminMutationconvertStepArgs = {
   to: MessageFormat;
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   kind?: InputMaybe<ArchiveKind>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -771,6 +810,7 @@ export type MamAdminMutationmigrateSendersStepArgs = {
   domain?: InputMaybe<Scalars['DomainName']['input']>;
   shard?: InputMaybe<Scalars['PosInt']['input']>;
   shards?: InputMaybe<Scalars['PosInt']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -845,6 +885,13 @@ export type MonthCount = {
 
 export type ExportStep = {
   lines: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type PurgePage = {
+  lines: Array<Scalars['String']['output']>;
+  keys: Array<Scalars['String']['output']>;
+  skipped: Scalars['NonNegInt']['output'];
   cursor: Maybe<Scalars['String']['output']>;
 };
 

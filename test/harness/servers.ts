@@ -33,19 +33,35 @@ export async function startPostgres({ tls = false, durable = false } = {}) {
     '-D data -U ctl --pwfile password -A md5 -E UTF8 --locale C --locale-provider icu --icu-locale en -N'
   await run(findProgram('initdb'), init.split(' '), as)
   const certificate = tls && makeCertificate(directory, 'server', 'DNS:localhost', as)
-  const settings = [
-    ...['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories=', 'max_connections=200'],
+  return runPostgres(directory, as, port, [
     ...(durable ? [] : ['fsync=off']),
     ...(tls ? ['ssl=on', `ssl_cert_file=${certificate.cert}`, `ssl_key_file=${certificate.key}`] : []),
+  ]).then((server) => ({ ...server, certificate }))
+}
+
+async function runPostgres(directory, as, port, own) {
+  const settings = [
+    'listen_addresses=127.0.0.1',
+    `port=${port}`,
+    'unix_socket_directories=',
+    'max_connections=200',
+    ...own,
   ]
   const args = ['-D', 'data', ...settings.flatMap((setting) => ['-c', setting])]
   const server = await restartable(directory, () =>
     startDaemon('postgres', args, as, /ready to accept/, 'SIGINT'),
   )
-  return { ...server, certificate, url: `postgres://ctl:${DATABASE_PASSWORD}@127.0.0.1:${port}/postgres` }
+  return { ...server, url: `postgres://ctl:${DATABASE_PASSWORD}@127.0.0.1:${port}/postgres` }
 }
 
-export async function startMariadb({ tls = false, durable = false } = {}) {
+/** A streaming standby of that server. */
+export async function startStandby(primaryUrl) {
+  const { directory, as } = serverDirectory('postgres')
+  await run(findProgram('pg_basebackup'), ['-d', primaryUrl, ...'-D data -R -N -c fast'.split(' ')], as)
+  return runPostgres(directory, as, await freePort(), ['fsync=off'])
+}
+
+export async function startMariadb({ tls = false, durable = false, options = [] } = {}) {
   const { directory, as } = serverDirectory('mysql')
   const port = await freePort()
   const common = ['--no-defaults', `--datadir=${directory}/data`]
@@ -62,6 +78,7 @@ export async function startMariadb({ tls = false, durable = false } = {}) {
       ? []
       : ['--innodb-flush-log-at-trx-commit=0', '--innodb-file-per-table=0', '--debug-no-sync']),
     ...(tls ? [`--ssl-cert=${certificate.cert}`, `--ssl-key=${certificate.key}`] : []),
+    ...options,
   ]
   const server = await restartable(directory, () =>
     startDaemon('mariadbd', args, as, /ready for connections/),

@@ -4,9 +4,9 @@ import {
   type DatabaseKind,
   describeAddress,
 } from '../../formats/config/database-address'
-import { codeOf } from '../../support/errors'
+import { CtlError, codeOf } from '../../support/errors'
 import { explainFailure } from '../database-failures'
-import { type Patience, SCAN_TIMEOUTS, STATEMENT_TIMEOUT_MS } from '../patience'
+import { backingOff, type Patience, SCAN_TIMEOUTS, STATEMENT_TIMEOUT_MS } from '../patience'
 import { createDriver } from './driver'
 import type { CatalogRow, Condition, Connection, Engine } from './engines/engine'
 import type { Tables } from './tables'
@@ -14,7 +14,7 @@ import type { Tables } from './tables'
 /** Table name to column name to column. */
 export type Catalog = Map<string, Map<string, CatalogRow>>
 
-const TRANSACTION_ATTEMPTS = 4
+const SQLITE_ATTEMPTS = 4
 
 /** Each driver is loaded only when it is used. Nothing connects before the first query. */
 async function engineFor(address: DatabaseAddress): Promise<Engine> {
@@ -107,8 +107,8 @@ export class Database {
   }
 
   /**
-   * `work` is run again after a deadlock, so it must change nothing outside the database. With `lock`,
-   * other ctl processes that name the same lock wait until this transaction ends.
+   * When it meets a lock, it lets go of its own and begins again, so `work` must change nothing outside the database.
+   * With `lock`, other ctl processes that name the same lock wait until this transaction ends.
    */
   async transaction<Result>(
     work: (transaction: Database) => Promise<Result>,
@@ -116,13 +116,23 @@ export class Database {
   ): Promise<Result> {
     const run = (query: Kysely<Tables>) =>
       work(new Database(this.address, this.engine, query, this.shared, this.patience))
+    const { timeoutMs } = this.shared.opened?.patience ?? this.patience
+    const wait = backingOff({ ...this.patience, timeoutMs })
+    const deadline = Date.now() + timeoutMs
     for (let attempt = 1; ; attempt++) {
       try {
         return await (lock
           ? this.engine.lockedTransaction(this.query, lock, run)
           : this.query.transaction().execute(run))
       } catch (error) {
-        if (codeOf(error) !== 'database_busy' || attempt === TRANSACTION_ATTEMPTS) throw error
+        // SQLite has waited by itself.
+        if (codeOf(error) !== 'database_busy' || (this.kind === 'sqlite' && attempt === SQLITE_ATTEMPTS))
+          throw error
+        if (this.kind !== 'sqlite' && (Date.now() >= deadline || !(await wait())))
+          throw new CtlError(
+            'database_timeout',
+            `Another transaction in ${this.name} has held what this needs for ${timeoutMs / 1000} s. End it, or give a longer --statementTimeout.`,
+          )
       }
     }
   }

@@ -31,6 +31,14 @@ class Session implements DatabaseConnection {
     }
   }
 
+  /** If it fails, the connection is not used again. */
+  async tidy(statement: string | undefined): Promise<void> {
+    if (!statement) return
+    await this.run(statement).catch((error) => {
+      this.broken = error
+    })
+  }
+
   executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
     return this.run(sql, parameters) as Promise<QueryResult<Row>>
   }
@@ -61,16 +69,16 @@ export function createDriver(engine: Engine, database: string, patience: Patienc
       }
     },
     async beginTransaction(session: Session) {
-      await session.run(engine.begin)
+      for (const statement of engine.begin()) await session.run(statement)
     },
     async commitTransaction(session: Session) {
       await session.run('COMMIT')
+      await session.tidy(engine.afterTransaction)
     },
     async rollbackTransaction(session: Session) {
       // Closing the connection rolls back too, and the first error is the one worth reporting.
-      await session.run('ROLLBACK').catch((error) => {
-        session.broken = error
-      })
+      await session.tidy('ROLLBACK')
+      await session.tidy(engine.afterTransaction)
     },
     async releaseConnection(session: Session) {
       session.connection.release(session.broken !== undefined)

@@ -1,4 +1,5 @@
 // Changes to tables that a live server may be using. They work through PgBouncer in transaction mode too.
+
 import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type RawBuilder, sql } from 'kysely'
@@ -6,6 +7,7 @@ import { codeOf } from '../../support/errors'
 import type { Database } from './database'
 import { indexStatement, keyDefinition, quote } from './layouts/ddl'
 import type { IndexLayout } from './layouts/layout'
+import { alterOnMysql, alterOnPostgres, checkNoLongWriter } from './table-locks'
 
 /** It shows in the server's list of running statements. */
 const MARK = '/* ctl schema change */'
@@ -55,22 +57,22 @@ export async function exclusively<Result>(database: Database, work: () => Promis
   }
 }
 
-/** A change to a large table takes as long as it takes. On PostgreSQL they are one transaction, unless they may not be. */
-export async function runChanges(pool: Database, statements: string[]): Promise<void> {
+/**
+ * A change to a large table takes as long as it takes. On PostgreSQL they are one transaction, unless they may not be.
+ * Throws TableInUse.
+ */
+export async function runChanges(pool: Database, table: string, changes: string[]): Promise<void> {
   const database = pool.withPatience({ timeoutMs: Number.POSITIVE_INFINITY })
-  const runOn = async (connection: Database) => {
-    for (const statement of statements) await connection.change(sql.raw(`${MARK} ${statement}`))
+  const statements = changes.map((statement) => `${MARK} ${statement}`)
+  if (database.kind === 'postgres' && !database.engine.isCockroach?.()) {
+    if (!changes.some((statement) => /^\w+ (UNIQUE )?INDEX CONCURRENTLY/.test(statement)))
+      return alterOnPostgres(database, table, statements)
+    await checkNoLongWriter(pool, table)
   }
-  if (
-    database.kind !== 'postgres' ||
-    statements.some((statement) => /^\w+ (UNIQUE )?INDEX CONCURRENTLY/.test(statement))
-  )
-    return runOn(database)
-  await database.transaction(async (transaction) => {
-    // While ALTER waits for a long query, every other query on the table waits behind it.
-    await transaction.change(sql`SET LOCAL lock_timeout = '5s'`)
-    await runOn(transaction)
-  })
+  for (const statement of statements)
+    await (database.kind === 'mysql'
+      ? alterOnMysql(pool, table, statement)
+      : database.change(sql.raw(statement)))
 }
 
 /** Whether an index of that name is there and usable. Undefined if there is none. */
@@ -136,12 +138,13 @@ export async function addIdColumn(database: Database, table: string, column: str
   await database.forScanOf(table)
   const { kind } = database
   const statement = `ALTER TABLE ${quote(kind, table)} ADD COLUMN ${quote(kind, column)} ${kind === 'mysql' ? 'INT UNSIGNED' : 'INTEGER'}`
-  await exclusively(database, async () => (await isThere()) || runChanges(database, [statement])).catch(
-    async (error) => {
-      // SQLite and CockroachDB have no lock to take, so another process may have been quicker.
-      if (codeOf(error) !== 'database_error' || !(await isThere())) throw error
-    },
-  )
+  await exclusively(
+    database,
+    async () => (await isThere()) || runChanges(database, table, [statement]),
+  ).catch(async (error) => {
+    // SQLite and CockroachDB have no lock to take, so another process may have been quicker.
+    if (codeOf(error) !== 'database_error' || !(await isThere())) throw error
+  })
 }
 
 export async function addIndex(
@@ -153,6 +156,6 @@ export async function addIndex(
   await database.forScanOf(table)
   await exclusively(database, async () => {
     for (const group of await indexBuild(database, table, { name, kind: 'plain', columns: [column] }))
-      await runChanges(database, group)
+      await runChanges(database, table, group)
   })
 }

@@ -11,13 +11,15 @@ export interface JobDescription {
   label: string
   /** What progress counts, in the plural. */
   unit: string
-  /** A sentence on what is left at --maxTime, if the total does not tell. */
-  left?(): string | Promise<string>
+  /** A sentence on what is left at --maxTime, if the progress has no total that tells it. */
+  left?(): Promise<string>
+  /** What becomes of a job that is stopped, unless a second run goes on with it. */
+  again?: string
   /** The database that is written, if that is not the target. */
   primaryUrl?: string
 }
 
-export const NOTHING_WRITTEN = (): string => 'All is left: the export is not whole, and no file was replaced.'
+export const EXPORT_STOPPED = 'The export is not whole, so no file was written. A second run starts over.'
 
 async function replicasOf(
   session: Session,
@@ -32,11 +34,11 @@ async function replicasOf(
 
 async function explainStop(
   { done, total, summary }: Progress,
-  { unit, left }: JobDescription,
+  { unit, left, again = 'Run it again to go on.' }: JobDescription,
 ): Promise<OutOfTime> {
   const rest = total ? Math.max(0, Math.round(total - done)) : undefined
-  const share = rest === undefined ? 'More are left.' : `About ${rest.toLocaleString('en-US')} are left.`
-  const message = `Stopped at --maxTime. ${summary}. ${(await left?.()) ?? `${share} Run it again to go on.`}`
+  const share = rest === undefined ? 'The rest is left.' : `That leaves ${rest.toLocaleString('en-US')}.`
+  const message = `Stopped at --maxTime. ${summary}. ${(await left?.()) ?? share} ${again}`
   return new OutOfTime(message, { unit, done, left: rest })
 }
 

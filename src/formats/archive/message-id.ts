@@ -25,3 +25,11 @@ export function timeOfId(id: bigint): string {
 export function stanzaIdOf(id: bigint): string {
   return id.toString(32).toUpperCase()
 }
+
+/** From a stored id or a stanza id. A stanza id has at most 13 characters, and a stored one since 1970 has more. */
+export function readMessageId(text: string): bigint | undefined {
+  if (/^\d{14,19}$/.test(text)) return BigInt(text) <= LAST_ID ? BigInt(text) : undefined
+  if (!/^[0-9a-v]{1,13}$/i.test(text)) return undefined
+  const id = [...text].reduce((high, digit) => high * 32n + BigInt(Number.parseInt(digit, 32)), 0n)
+  return id <= LAST_ID ? id : undefined
+}

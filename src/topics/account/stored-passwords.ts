@@ -15,6 +15,7 @@ import {
   warnOfLongPassword,
 } from '../../formats/xmpp/passwords'
 import type { HashPasswordsStep, StoredUsersPage } from '../../generated/types'
+import { batchSizeOf, MAX_BATCH } from '../../support/batch-size'
 import { mapOnAllCores } from '../../support/concurrency'
 import { CtlError } from '../../support/errors'
 
@@ -23,6 +24,7 @@ const HASHES_PER_STEP = 100
 
 interface Selection {
   domain?: string
+  batchSize?: number
   cursor?: string
 }
 
@@ -54,7 +56,10 @@ async function usersOf(call: Call, domain: string | undefined): Promise<StoredUs
 }
 
 export async function storedUsers(call: Call, selection: Selection): Promise<StoredUsersPage> {
-  const { rows, cursor } = await (await usersOf(call, selection.domain)).page(selection.cursor, ROWS_PER_PAGE)
+  const { rows, cursor } = await (await usersOf(call, selection.domain)).page(
+    selection.cursor,
+    batchSizeOf(selection, ROWS_PER_PAGE),
+  )
   const users = rows.map(({ username, server, password, pass_details }) => ({
     username,
     domain: server,
@@ -81,7 +86,10 @@ export async function hashPasswordsStep(
     return { hashed: await users.count(), skipped: [], cursor: null }
   }
 
-  const { rows, cursor } = await users.page(selection.cursor, HASHES_PER_STEP)
+  const { rows, cursor } = await users.page(
+    selection.cursor,
+    batchSizeOf(selection, HASHES_PER_STEP, MAX_BATCH.slow),
+  )
   warnOfLong(rows)
   const policies = new Map<string, PasswordPolicy>()
   for (const domain of new Set(rows.map(({ server }) => server))) {

@@ -4,10 +4,12 @@ import { exclusively, runChanges } from '../../backends/sql/schema-changes'
 import { tableSizes } from '../../backends/sql/table-sizes'
 import { type Goal, type Plan, planUpgrade } from '../../backends/sql/upgrade/plan'
 import { idOf, type Step } from '../../backends/sql/upgrade/step'
+import { tryChange } from '../../backends/table-in-use'
 import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
 import { checkStillness } from '../../deployment/nodes/stopped'
 import type { UpgradePlan, UpgradeProgress } from '../../generated/types'
+import { batchSizeOf } from '../../support/batch-size'
 import { badCursor, cursorParts, encodeCursor } from '../../support/cursor'
 import { CtlError } from '../../support/errors'
 import { counted } from '../../support/words'
@@ -16,6 +18,7 @@ type Request = ArgumentsOf<'database.upgradePlan'>
 
 /** A step on rows gives its cursor after about this long. */
 const BATCHES_MS = 2000
+const ROWS_PER_BATCH = 10_000
 
 async function resolve(
   { deployment, warn }: Call,
@@ -140,11 +143,13 @@ async function runBatches(
   call: Call,
   batch: NonNullable<Step['batch']>,
   from: string[],
+  batchSize: number | undefined,
 ): Promise<{ rows: number; place?: string[] }> {
-  const deadline = Date.now() + BATCHES_MS
+  // A caller who names a size wants to set the pace too.
+  const deadline = batchSize ? 0 : Date.now() + BATCHES_MS
   let [rows, place]: [number, string[] | undefined] = [0, from]
   do {
-    const result = await batch(place.length > 0 ? place : undefined)
+    const result = await batch(place.length > 0 ? place : undefined, batchSize ?? ROWS_PER_BATCH)
     if (result.warning) call.warn(result.warning)
     rows += result.rows
     place = result.next
@@ -163,6 +168,7 @@ async function takeStep(
   database: Database,
   { steps }: Plan,
   progress: Progress,
+  batchSize: number | undefined,
 ): Promise<UpgradeProgress> {
   const { isStopped, begun } = progress
   const done = [...progress.done]
@@ -174,9 +180,13 @@ async function takeStep(
       continue
     }
     if (await step.follows?.isNeeded?.()) throw stillWriting(idOf(step.follows as Step))
-    if (!step.batch) for (const group of step.statements) await runChanges(database, group)
+    const change = async () => {
+      for (const group of step.statements) await runChanges(database, step.table, group)
+    }
+    if (!step.batch && !(await tryChange(call.warn, change)))
+      return { step: id, finished: false, rows: 0, left: [], cursor: cursorOf({ ...progress, done }) }
     const { rows = 0, place } = step.batch
-      ? await runBatches(call, step.batch, id === begun ? progress.place : [])
+      ? await runBatches(call, step.batch, id === begun ? progress.place : [], batchSize)
       : {}
     const next = place ? { begun: id, place, done } : { begun: '', place: [], done: [...done, id] }
     return { step: id, finished: !place, rows, left: [], cursor: cursorOf({ isStopped, ...next }) }
@@ -195,7 +205,8 @@ export async function upgradeStep(
   const { database, goal } = await resolve(call, args)
   return exclusively(database, async () => {
     const plan = await planUpgrade(database, goal)
-    if (cursor !== undefined) return takeStep(call, database, plan, progressAt(cursor))
+    if (cursor !== undefined)
+      return takeStep(call, database, plan, progressAt(cursor), batchSizeOf(args, undefined))
 
     const { steps, obstacles } = await survey(call, plan, args.liveOnly)
     if (obstacles[0])

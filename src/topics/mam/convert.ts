@@ -4,6 +4,7 @@ import type { Call } from '../../deployment/call'
 import { convertPayload, storedFormats } from '../../formats/archive/payload'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveStep } from '../../generated/types'
+import { batchSizeOf } from '../../support/batch-size'
 import { checkCrossing, convertible } from './crossing'
 import { select } from './selection'
 import { nextStep, presentStep } from './walk'
@@ -20,7 +21,7 @@ export async function convertStep(args: ArgumentsOf<'mam.convertStep'>, call: Ca
   }
   const formats = storedFormats.filter((format) => format !== to)
   const step = await nextStep(selection, cursor, (store, after) =>
-    store.rewrite(selection.owners, formats, { after, limit: ROWS_PER_STEP }, convert),
+    store.rewrite(selection.owners, formats, { after, limit: batchSizeOf(args, ROWS_PER_STEP) }, convert),
   )
   if (step?.missed)
     call.warn('Some messages were retracted or deleted meanwhile, and were left alone. Run this again.')

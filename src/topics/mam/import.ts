@@ -4,6 +4,7 @@ import type { ArgumentsOf } from '../../backends/graphql/operations'
 import { SQL_BACKEND } from '../../deployment/archives/servers'
 import { storeFor } from '../../deployment/archives/stores'
 import type { Call } from '../../deployment/call'
+import { MAX_LINES_PER_IMPORT } from '../../formats/archive/export/export-format'
 import { type ImportedLine, readExportLine } from '../../formats/archive/export/read-export-line'
 import { convertPayload, formatOf, sameFamily } from '../../formats/archive/payload'
 import type { ArchiveSettings } from '../../formats/archive/settings'
@@ -11,8 +12,6 @@ import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveProblem, ArchiveStep } from '../../generated/types'
 import { CtlError } from '../../support/errors'
 import { groupBy } from '../../support/lists'
-
-const MAX_LINES = 2000
 
 interface Target {
   store: ArchiveStore
@@ -56,8 +55,8 @@ export async function importLines(
   { lines, dryRun = false }: ArgumentsOf<'mam.importLines'>,
   call: Call,
 ): Promise<ArchiveStep> {
-  if (lines.length > MAX_LINES)
-    throw new CtlError('batch_too_large', `Send at most ${MAX_LINES} lines at a time.`)
+  if (lines.length > MAX_LINES_PER_IMPORT)
+    throw new CtlError('batch_too_large', `Send at most ${MAX_LINES_PER_IMPORT} lines at a time.`)
   const problems: ArchiveProblem[] = []
   const refuse = (index: number, reason: string): [] => {
     problems.push({ id: `${index}`, archive: null, code: 'invalid_line', reason })

@@ -4,7 +4,8 @@ import { crossing } from './crossing'
 import { exportStep } from './export/export-step'
 import { importLines } from './import'
 import { migrateSendersStep } from './migrate-senders'
-import { countStep, purgeStep } from './purge'
+import { purgeKept, purgePage } from './purge/keep'
+import { countStep, purgeStep } from './purge/purge'
 import { search } from './search'
 import { statsStep } from './stats'
 import { verifyStep } from './verify'
@@ -16,6 +17,8 @@ export const resolvers: Resolvers<'mam'> = {
   exportStep,
   importLines,
   migrateSendersStep,
+  purgeKept,
+  purgePage,
   purgeStep,
   search,
   statsStep,

@@ -3,6 +3,7 @@ import type { Call } from '../../deployment/call'
 import { timeOfId } from '../../formats/archive/message-id'
 import { formatBareJid } from '../../formats/xmpp/jid'
 import type { ArchiveStats } from '../../generated/types'
+import { batchSizeOf } from '../../support/batch-size'
 import { mergeStats } from './merge-stats'
 import { select } from './selection'
 import { nextStep } from './walk'
@@ -11,11 +12,13 @@ const MS_PER_DAY = 86_400_000
 const NO_OWNER = '(no owner)'
 
 export async function statsStep(
-  { domain, cursor }: ArgumentsOf<'mam.statsStep'>,
+  { domain, cursor, ...pace }: ArgumentsOf<'mam.statsStep'>,
   call: Call,
 ): Promise<ArchiveStats> {
   const selection = await select(call, { domain, cursor })
-  const step = await nextStep(selection, cursor, (store, after) => store.totals(selection.owners, after))
+  const step = await nextStep(selection, cursor, (store, after) =>
+    store.totals(selection.owners, after, batchSizeOf(pace, undefined)),
+  )
   if (!step) return { ...mergeStats(), cursor: null }
 
   const { kind } = step.store

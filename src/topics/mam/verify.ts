@@ -1,9 +1,11 @@
 import type { ArchiveStore, Place, Problem, Refusal, Revision } from '../../backends/archive-store'
+import type { ArgumentsOf } from '../../backends/graphql/operations'
 import type { Call } from '../../deployment/call'
 import { decodePayload, formatOf, sameFamily } from '../../formats/archive/payload'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveStep } from '../../generated/types'
-import { type Selection, type Selector, select } from './selection'
+import { batchSizeOf } from '../../support/batch-size'
+import { type Selection, select } from './selection'
 import { nextStep, presentStep } from './walk'
 
 const ROWS_PER_STEP = 2000
@@ -12,8 +14,9 @@ export async function verifyPage(
   { owners, describe }: Selection,
   store: ArchiveStore,
   after?: Place,
+  limit = ROWS_PER_STEP,
 ): Promise<Omit<Revision, 'missed'>> {
-  const { messages, examined, next } = await store.scan(owners, { after, limit: ROWS_PER_STEP })
+  const { messages, examined, next } = await store.scan(owners, { after, limit })
   const problems: Problem[] = []
   for (const { owner, id, payload, with: other, isSenderGone } of messages) {
     const report = (code: Refusal['code'], reason: string) => problems.push({ owner, id, code, reason })
@@ -35,11 +38,13 @@ export async function verifyPage(
   return { examined, changed: 0, problems, next }
 }
 
-export async function verifyStep(selector: Selector, call: Call): Promise<ArchiveStep> {
+export async function verifyStep(selector: ArgumentsOf<'mam.verifyStep'>, call: Call): Promise<ArchiveStep> {
   const selection = await select(call, selector)
   if (!call.deployment.config && call.deployment.databaseOverride)
     call.warn('Formats are checked only with --config.')
   return presentStep(
-    await nextStep(selection, selector.cursor, (store, after) => verifyPage(selection, store, after)),
+    await nextStep(selection, selector.cursor, (store, after) =>
+      verifyPage(selection, store, after, batchSizeOf(selector, undefined)),
+    ),
   )
 }

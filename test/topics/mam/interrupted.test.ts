@@ -25,7 +25,9 @@ onEachDatabase('a job', (newDatabase, kind) => {
         const operator = new Operator({ CTL_DATABASE: database.url })
         const relay = how === 'SIGKILL' ? undefined : await relayTo(database.url)
 
-        const run = operator.start(`${command} --yes`, { env: relay && { CTL_DATABASE: relay.url } })
+        const run = operator.start(`${command} --yes --retryFor 300ms`, {
+          env: relay && { CTL_DATABASE: relay.url },
+        })
         await waitFor('the first step', () => done(database))
         relay?.cut()
         expect(await (relay ? run.finished : run.kill())).toMatchObject(

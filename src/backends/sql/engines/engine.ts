@@ -33,7 +33,10 @@ export interface Engine {
   isCockroach?(): boolean
   adapter: DialectAdapter
   createCompiler(): QueryCompiler
-  begin: string
+  /** They begin a transaction that waits only briefly for a lock, since others may be waiting for those that it has. */
+  begin(): string[]
+  /** Undoes what `begin` has set beyond the transaction. */
+  afterTransaction?: string
   /** Runs `work` in a transaction, while no other ctl process holds the lock of that name. */
   lockedTransaction<Result>(
     query: Kysely<Tables>,
@@ -58,3 +61,5 @@ export interface Engine {
 export const CONNECT_TIMEOUT_MS = 5000
 export const POOL_SIZE = 10
 export const CANCEL_TIMEOUT_MS = 1000
+/** MongooseIM gives up on a statement after 5 s. */
+export const LOCK_WAIT_MS = 500

@@ -7,6 +7,7 @@ import {
   createConnection,
   createPool,
   type PoolConnection,
+  type RowDataPacket,
   type SslOptions,
 } from 'mysql2/promise'
 import type { ServerAddress } from '../../../formats/config/database-address'
@@ -41,6 +42,7 @@ function classify(error: unknown): FailureKind | undefined {
 // The driver escapes values with backslashes, so NO_BACKSLASH_ESCAPES must be off. Strict mode refuses
 // a value that would otherwise be cut or mangled.
 const SESSION_SETUP = "SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'"
+const LOGS_STATEMENTS = "SELECT @@log_bin AND @@binlog_format = 'STATEMENT' AS answer"
 const LOCK_WAIT_SECONDS = 60
 
 function openSocket({ host, port, tls }: ServerAddress): Socket {
@@ -81,6 +83,7 @@ export function mysqlEngine(address: ServerAddress): Engine {
     return { connect: () => connections.getConnection(), end: () => connections.end() }
   })
   const prepared = new WeakSet<object>()
+  let logsStatements: boolean | undefined
 
   return {
     async connect() {
@@ -88,6 +91,7 @@ export function mysqlEngine(address: ServerAddress): Engine {
       if (!prepared.has(client.connection)) {
         try {
           await client.query(SESSION_SETUP)
+          logsStatements ??= (await client.query<RowDataPacket[]>(LOGS_STATEMENTS))[0][0]?.answer === 1
         } catch (error) {
           client.destroy()
           throw error
@@ -112,7 +116,14 @@ export function mysqlEngine(address: ServerAddress): Engine {
     classify,
     adapter: new MysqlAdapter(),
     createCompiler: () => new MysqlQueryCompiler(),
-    begin: 'BEGIN',
+    begin: () => [
+      // In whole seconds.
+      'SET innodb_lock_wait_timeout = 1',
+      // It locks no gaps between rows, and so holds up no insert. A log of statements cannot replicate it.
+      ...(logsStatements ? [] : ['SET TRANSACTION ISOLATION LEVEL READ COMMITTED']),
+      'BEGIN',
+    ],
+    afterTransaction: 'SET innodb_lock_wait_timeout = DEFAULT',
     lockedTransaction: (query, lock, work) =>
       query.connection().execute(async (session) => {
         // Lock names are global to the server, and at most 64 characters long.

@@ -6,7 +6,7 @@ import pg from 'pg'
 import type { ServerAddress } from '../../../formats/config/database-address'
 import { codeOf, messageOf } from '../../../support/errors'
 import type { FailureKind } from '../../database-failures'
-import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, POOL_SIZE } from './engine'
+import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, LOCK_WAIT_MS, POOL_SIZE } from './engine'
 import { serverPool } from './server-pool'
 
 const failures: Record<string, FailureKind> = {
@@ -43,6 +43,8 @@ const seekEach: Engine['seekEach'] = (table, [major, minor], [firsts, seconds]) 
     SELECT ${sql.id(major)}, ${sql.id(minor)} FROM ${sql.id(table)}
     WHERE ${sql.id(major)} = wanted.major AND ${sql.id(minor)} = wanted.minor LIMIT 1
   ) AS found`
+
+const BRIEF_WAITS = `SET LOCAL lock_timeout = ${LOCK_WAIT_MS}`
 
 const CANCEL_REQUEST = 80_877_102
 
@@ -90,7 +92,8 @@ export function postgresEngine(address: ServerAddress): Engine {
       return {
         async query(text, parameters) {
           version ??= (await client.query('SELECT version() AS version')).rows[0].version
-          const { rows, rowCount } = await client.query(text, parameters as unknown[])
+          // Several statements in one text give a list of results, which nobody reads.
+          const { rows = [], rowCount } = await client.query(text, parameters as unknown[])
           return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
         },
         copyOut: async (statement) => client.query((await import('pg-copy-streams')).to(statement)),
@@ -108,12 +111,13 @@ export function postgresEngine(address: ServerAddress): Engine {
     isCockroach,
     adapter: new PostgresAdapter(),
     createCompiler: () => new PostgresQueryCompiler(),
-    begin: 'BEGIN',
+    begin: () => [`BEGIN; ${BRIEF_WAITS}`],
     lockedTransaction: (query, lock, work) =>
       query.transaction().execute(async (transaction) => {
         const key = createHash('sha256').update(`ctl ${lock}`).digest().readBigInt64BE()
         // CockroachDB has no advisory locks, and needs none: its transactions are serializable.
-        if (!isCockroach()) await sql`SELECT pg_advisory_xact_lock(${key})`.execute(transaction)
+        const waitInLine = `SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(${key}); ${BRIEF_WAITS}`
+        if (!isCockroach()) await sql.raw(waitInLine).execute(transaction)
         return work(transaction)
       }),
     catalog: sql`

@@ -80,7 +80,7 @@ export function sqliteEngine(address: FileAddress): Engine {
     adapter: new SqliteAdapter(),
     createCompiler: () => new SqliteQueryCompiler(),
     // Takes the write lock at once. A transaction that upgrades later can fail without waiting.
-    begin: 'BEGIN IMMEDIATE',
+    begin: () => ['BEGIN IMMEDIATE'],
     lockedTransaction: (query, _lock, work) => query.transaction().execute(work),
     catalog: sql`
       SELECT t.name AS table_name, c.name AS column_name, NOT (c."notnull" OR c.pk) AS nullable, NULL AS charset

@@ -20,8 +20,6 @@ export interface DataMove {
   needsDomain?(): Promise<boolean>
 }
 
-const ROWS_PER_BATCH = 10_000
-
 /** `set` must make `where` false. `isAdded` is for a column that `where` cannot be asked of yet. */
 export function fillStep(
   move: Move,
@@ -32,17 +30,18 @@ export function fillStep(
 ): Step {
   const update = `UPDATE ${move.name} SET ${set} WHERE`
   // A ctid is unique only within one partition, so the condition is repeated.
-  const some = move.isMysql
-    ? `${update} ${where} LIMIT ${ROWS_PER_BATCH}`
-    : `${update} ctid = ANY (ARRAY(SELECT ctid FROM ${move.name} WHERE ${where} LIMIT ${ROWS_PER_BATCH})) AND (${where})`
+  const some = (size: number) =>
+    move.isMysql
+      ? `${update} ${where} LIMIT ${size}`
+      : `${update} ctid = ANY (ARRAY(SELECT ctid FROM ${move.name} WHERE ${where} LIMIT ${size})) AND (${where})`
   return {
     table: move.table,
     summary,
     statements: [[`${update} ${where}`]],
     blocks: 'never',
     isNeeded: () => move.hasRows(traits.isAdded ? undefined : where),
-    async batch() {
-      const rows = await (await move.database.forScanOf(move.table)).change(sql.raw(some))
+    async batch(_after, size) {
+      const rows = await move.changeRows(sql.raw(some(size)))
       return { rows, next: rows > 0 ? [] : undefined }
     },
     ...traits,

@@ -5,7 +5,6 @@ import { isWithin } from '../layouts/matching'
 import type { ColumnPlan } from './column-steps'
 import type { Move, Step } from './step'
 
-const ROWS_PER_BATCH = 50_000
 const GROUPS_PER_BATCH = 1000
 const CONFLICTS_SHOWN = 3
 
@@ -23,14 +22,14 @@ function fingerprint(move: Move, values: string[]): string {
     : `CAST(ROW(${values.join(', ')}) AS text)`
 }
 
-async function removeCopies(move: Move, key: string[], row: string): Promise<number> {
+async function removeCopies(move: Move, key: string[], row: string, size: number): Promise<number> {
+  if (!move.isMysql) return move.changeRows(sql.raw(postgresRemoval(move, row, ` LIMIT ${size}`)))
   const database = await move.database.forScanOf(move.table)
-  if (!move.isMysql) return database.change(sql.raw(postgresRemoval(move, row, ` LIMIT ${ROWS_PER_BATCH}`)))
   // MySQL has no address for a row, so all but one of each are deleted by their values.
   const cells = key.map((column, index) => `min(${move.quote(column)}) AS k${index}`)
   const groups = await move.sample<Record<string, string>>(
     `SELECT ${cells.join(', ')}, min(${row}) AS content, count(*) AS copies FROM ${move.name} GROUP BY SHA2(${row}, 256) HAVING count(*) > 1`,
-    GROUPS_PER_BATCH,
+    Math.min(size, GROUPS_PER_BATCH),
   )
   let removed = 0
   for (const group of groups) {
@@ -85,8 +84,8 @@ export function duplicateSteps(move: Move, plans: ColumnPlan[], key: IndexLayout
       statements: move.isMysql ? [] : [[postgresRemoval(move, row)]],
       blocks: 'never',
       isNeeded: async () => (await move.sample(`${groups} HAVING count(*) > 1`)).length > 0,
-      async batch() {
-        const rows = await removeCopies(move, columns, row)
+      async batch(_after, size) {
+        const rows = await removeCopies(move, columns, row, size)
         return { rows, next: rows > 0 ? [] : undefined }
       },
       async obstacle() {

@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import { SENDERS_PER_STEP, senderFinder } from '../../archive-senders'
+import { senderFinder } from '../../archive-senders'
 import type { ArchiveStore, Place } from '../../archive-store'
 import { positionAt } from '../archive/sql-reader'
 import { sqlStores } from '../archive/sql-store'
@@ -8,15 +8,12 @@ import type { Batch, Move, Step } from './step'
 
 const LACKS_SENDER = 'sender_id IS NULL OR sender_id = 0'
 
-async function fillSenders({ database }: Move, after: Place | undefined): Promise<Batch> {
+async function fillSenders(move: Move, after: Place | undefined, limit: number): Promise<Batch> {
+  const { database } = move
   const store = (await sqlStores(database, async () => undefined)).find(
     ({ kind }) => kind === 'muc',
   ) as ArchiveStore
-  const { changed, problems, next } = await store.fillSenders(
-    {},
-    { after, limit: SENDERS_PER_STEP },
-    senderFinder(),
-  )
+  const { changed, problems, next } = await store.fillSenders({}, { after, limit }, senderFinder())
   if (problems.length === 0) return { rows: changed, next }
 
   // The column may not be empty, and MongooseIM counts a room's own notices as the room's.
@@ -25,7 +22,7 @@ async function fillSenders({ database }: Move, after: Place | undefined): Promis
     return position && database.engine.after(['room_id', 'id'], [position.archive, position.id])
   }
   const [start, end] = [beyond(after), beyond(next)]
-  await (await database.forScanOf('mam_muc_message')).change(sql`
+  await move.changeRows(sql`
     UPDATE mam_muc_message SET sender_id = room_id
     WHERE (${sql.raw(LACKS_SENDER)}) AND id IN (${sql.raw(problems.map(({ id }) => BigInt(id)).join())})
       AND ${start ?? sql`1 = 1`} AND room_id <= ${positionAt(next)?.archive ?? 2 ** 31 - 1} AND NOT (${end ?? sql`1 = 0`})`)
@@ -43,6 +40,6 @@ export function senderStep(move: Move, actual: ColumnLayout | undefined): Step {
     blocks: 'never',
     rewrites: true,
     isNeeded: () => move.hasRows(actual && LACKS_SENDER),
-    batch: (after) => fillSenders(move, after),
+    batch: (after, size) => fillSenders(move, after, size),
   }
 }

@@ -1,4 +1,4 @@
-import { sql } from 'kysely'
+import { type RawBuilder, sql } from 'kysely'
 import type { Place } from '../../archive-store'
 import type { Database } from '../database'
 import { quote } from '../layouts/ddl'
@@ -28,7 +28,7 @@ export interface Step {
   isOptional?: boolean
   /** For a step on rows, which the tables' layout does not show to be done. */
   isNeeded?(): Promise<boolean>
-  batch?(after: Place | undefined): Promise<Batch>
+  batch?(after: Place | undefined, size: number): Promise<Batch>
   /** A step on rows that must have nothing left to do, because this one takes away its source. */
   follows?: Step
   /** What in the database would make it fail. */
@@ -67,6 +67,13 @@ export class Move {
   /** Gives some of the rows of a query that may read the whole table. */
   async sample<Row>(query: string, limit = 1): Promise<Row[]> {
     return (await this.database.forScanOf(this.table)).rows(sql.raw<Row>(`${query} LIMIT ${limit}`))
+  }
+
+  /** A statement that may read the whole table. Gives how many rows it changed. */
+  async changeRows(statement: RawBuilder<unknown>): Promise<number> {
+    return (await this.database.forScanOf(this.table)).transaction((transaction) =>
+      transaction.change(statement),
+    )
   }
 
   async hasRows(where = '1 = 1'): Promise<boolean> {

@@ -2,6 +2,7 @@ import { CtlError } from '../../../support/errors'
 import { readChunks } from '../../../support/input-file'
 import { readLines } from '../../../support/text-lines'
 import { EndMarkReader } from './end-marks'
+import { MAX_LINE_LENGTH } from './export-format'
 
 export interface ExportBatch {
   lines: string[]
@@ -10,14 +11,13 @@ export interface ExportBatch {
   charactersRead: number
 }
 
-/** Room for a payload of 16 MiB in base64, beside its text three times. */
-const MAX_LINE_LENGTH = 128 * 2 ** 20
 const LINES_PER_BATCH = 1000
 const CHARACTERS_PER_BATCH = 2 * 2 ** 20
 
 export async function* readExportBatches(
   path: string,
   warn: (message: string) => void,
+  linesPerBatch = LINES_PER_BATCH,
 ): AsyncGenerator<ExportBatch> {
   const name = path === '-' ? 'The input' : path
   const marks = new EndMarkReader(name, warn)
@@ -37,7 +37,7 @@ export async function* readExportBatches(
       marks.read(line, number)
       batch.lines.push(line)
       batch.numbers.push(number)
-      if (batch.lines.length < LINES_PER_BATCH && batch.charactersRead - batchStart < CHARACTERS_PER_BATCH)
+      if (batch.lines.length < linesPerBatch && batch.charactersRead - batchStart < CHARACTERS_PER_BATCH)
         continue
       yield batch
       batchStart = batch.charactersRead

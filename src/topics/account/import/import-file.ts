@@ -4,6 +4,7 @@ import type { FileRow, UsersSource } from '../../../formats/user-lists/source'
 import type { ImportOutcome, ImportPayload, ImportRow, ImportRowResult } from '../../../generated/types'
 
 export interface ImportJob extends UsersSource {
+  batchSize?: number
   send(rows: ImportRow[]): Promise<ImportRowResult[]>
   onBadRow?(description: string): void
   /** `lines` is unknown for a pipe or a workbook. */
@@ -14,13 +15,13 @@ export interface ImportJob extends UsersSource {
 const BATCH_COST = 2000
 const COST_OF_HASHING = 10
 
-async function* batchesOf(rows: AsyncIterable<FileRow>): AsyncGenerator<FileRow[]> {
+async function* batchesOf(rows: AsyncIterable<FileRow>, size = BATCH_COST): AsyncGenerator<FileRow[]> {
   let batch: FileRow[] = []
   let cost = 0
   for await (const fileRow of rows) {
     batch.push(fileRow)
     cost += fileRow.row && !fileRow.row.passDetails && !fileRow.row.verbatim ? COST_OF_HASHING : 1
-    if (cost < BATCH_COST) continue
+    if (cost < BATCH_COST && batch.length < size) continue
     yield batch
     batch = []
     cost = 0
@@ -41,7 +42,7 @@ export async function importFile(job: ImportJob): Promise<ImportPayload> {
     invalidJID: null,
     invalidRecord: null,
   }
-  for await (const batch of batchesOf(readUserRows(job))) {
+  for await (const batch of batchesOf(readUserRows(job), job.batchSize)) {
     const results = (await job.send(batch.flatMap(({ row }) => row ?? []))).values()
     for (const { line, row, problem: fileProblem } of batch) {
       const { outcome, jid, problem } = row

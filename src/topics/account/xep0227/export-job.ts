@@ -1,4 +1,5 @@
 // The caller's side of an export: it asks for the accounts page by page, and makes documents of them.
+
 import type { ApiClient } from '../../../backends/graphql/client'
 import { scramElements } from '../../../formats/xep0227/credentials'
 import { fitsXml } from '../../../formats/xep0227/elements'
@@ -7,15 +8,17 @@ import { DOCUMENT_END, DOCUMENT_START, openingTag } from '../../../formats/xep02
 import { formatJid, tryParseJid } from '../../../formats/xmpp/jid'
 import { writeXml } from '../../../formats/xmpp/xml'
 import type { StoredUser } from '../../../generated/types'
-import { stepsOf } from '../../../support/cursor'
 import { CtlError } from '../../../support/errors'
+import type { JobRunner } from '../../../support/job-runner'
 import type { NamedContent } from '../../../support/output-folder'
 import type { Counts } from './counts'
 import { type Omissions, refusalOf } from './omissions'
 
 export interface ExportJob {
   api: ApiClient
+  runner: JobRunner
   domain?: string
+  batchSize?: number
   exported: Counts
   omissions: Omissions
   warn(message: string): void
@@ -32,8 +35,10 @@ function problemOf({ username, domain, password, passDetails }: StoredUser): str
 }
 
 async function* exportableUsers(job: ExportJob): AsyncGenerator<StoredUser> {
-  const { api, domain, exported } = job
-  for await (const { users } of stepsOf((cursor) => api.call('account.storedUsers', { domain, cursor }))) {
+  const { api, runner, domain, batchSize, exported } = job
+  for await (const { users } of runner.steps((cursor) =>
+    api.call('account.storedUsers', { domain, batchSize, cursor }),
+  )) {
     for (const user of users) {
       const problem = problemOf(user)
       if (problem) {
@@ -61,8 +66,9 @@ async function* userXml(
   yield openingTag('user', { name: username, ...(isPlain && { password }) })
   for (const scram of scramElements(passDetails ?? '') ?? []) yield `${writeXml(scram)}\n`
   let hasArchive = false
-  for await (const page of stepsOf((cursor) =>
-    job.api.call('account.xep0227Data', { username, domain, cursor }),
+  for await (const page of job.runner.steps(
+    (cursor) => job.api.call('account.xep0227Data', { username, domain, cursor }),
+    { isIdle: () => true },
   )) {
     job.exported.addAll(page.exported)
     job.omissions.add(page.leftOut)

@@ -12,6 +12,7 @@ export interface ImportJob {
   /** Only this domain. */
   domain?: string
   omissions: Omissions
+  batchSize?: number
   send(rows: Xep0227Row[]): Promise<Xep0227Step>
   onProgress(users: number, total: number): void
 }
@@ -79,7 +80,7 @@ export async function runImport(job: ImportJob): Promise<{ imported: Counts; exi
     batch.size += size
     if (
       !isLast ||
-      batch.rows.length >= ROWS_PER_STEP ||
+      batch.rows.length >= (job.batchSize ?? ROWS_PER_STEP) ||
       batch.entries >= PART_ENTRIES ||
       batch.size >= PART_SIZE
     )

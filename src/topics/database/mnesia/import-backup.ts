@@ -12,6 +12,7 @@ import { Report } from './report'
 
 interface Options {
   path: string
+  batchSize?: number
   send(records: string[]): Promise<MnesiaRecordResult[]>
   onProgress(records: number, total: number): void
 }
@@ -31,12 +32,12 @@ function ownerOf(record: Buffer): string | null {
   }
 }
 
-function* stepsOf(file: RereadableFile, tables: string[]): Generator<Pending[]> {
+function* stepsOf(file: RereadableFile, tables: string[], length: number): Generator<Pending[]> {
   let [step, size]: [Pending[], number] = [[], 0]
   for (const { table, bytes } of recordsOf(file, new Set(tables))) {
     step.push({ table, owner: ownerOf(bytes), bytes })
     size += bytes.length
-    if (step.length < RECORDS_PER_STEP && size < BYTES_PER_STEP) continue
+    if (step.length < length && size < BYTES_PER_STEP) continue
     yield step
     ;[step, size] = [[], 0]
   }
@@ -46,7 +47,7 @@ function* stepsOf(file: RereadableFile, tables: string[]): Generator<Pending[]> 
 async function sendRecords(
   file: RereadableFile,
   report: Report,
-  { send, onProgress }: Options,
+  { batchSize = RECORDS_PER_STEP, send, onProgress }: Options,
 ): Promise<void> {
   const total = sum([...report.readable.values()].map(({ records }) => records))
   let done = 0
@@ -69,7 +70,7 @@ async function sendRecords(
     names.filter((name) => name !== ACCOUNTS_TABLE),
   ]
   for (const tables of accountsFirst) {
-    for (const step of stepsOf(file, tables)) {
+    for (const step of stepsOf(file, tables, batchSize)) {
       const sent: Pending[] = []
       for (const record of step) {
         const problem = whyHeldBack(record)

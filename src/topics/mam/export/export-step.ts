@@ -4,6 +4,7 @@ import { SQL_BACKEND } from '../../../deployment/archives/servers'
 import type { Call } from '../../../deployment/call'
 import { decodedSize, PAGE_BYTES } from '../../../formats/archive/payload'
 import type { ExportStep } from '../../../generated/types'
+import { batchSizeOf } from '../../../support/batch-size'
 import { HelperThread } from '../../../support/helper-thread'
 import { sum } from '../../../support/lists'
 import { select, shardOf } from '../selection'
@@ -14,6 +15,10 @@ import { type Batch, exportLines, type Lines } from './export-lines'
 const ROWS_PER_PAGE = 500
 const PAGES_PER_STEP = 4
 
+export function sourceOf({ kind, backend }: ArchiveStore): Omit<Batch, 'messages'> {
+  return { kind, backend: backend === SQL_BACKEND ? undefined : backend }
+}
+
 const helper = new HelperThread<Batch, Lines>('export-worker.js')
 
 /** Decoding costs more than reading, so another thread does it while this one reads on. The last page is left to this one. */
@@ -22,7 +27,7 @@ async function readLines(
   owners: Owners,
   walk: Walk,
 ): Promise<Step & { parts: Lines[] }> {
-  const source = { kind: store.kind, backend: store.backend === SQL_BACKEND ? undefined : store.backend }
+  const source = sourceOf(store)
   const underWay: Promise<Lines>[] = []
   let [after, bytes] = [walk.after, 0]
   for (;;) {
@@ -46,7 +51,11 @@ export async function exportStep(args: ArgumentsOf<'mam.exportStep'>, call: Call
   if (args.cursor === undefined) await warnIfUnknown(call, selection)
   const { parts = [], cursor = null } =
     (await nextStep(selection, args.cursor, (store, after) =>
-      readLines(store, selection.owners, { after, limit: ROWS_PER_PAGE, shard }),
+      readLines(store, selection.owners, {
+        after,
+        limit: Math.ceil(batchSizeOf(args, ROWS_PER_PAGE * PAGES_PER_STEP) / PAGES_PER_STEP),
+        shard,
+      }),
     )) ?? {}
   for (const { warnings } of parts) for (const warning of warnings) call.warn(warning)
   return { lines: parts.flatMap(({ lines }) => lines), cursor }
