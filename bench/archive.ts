@@ -1,8 +1,6 @@
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { FrameSplitter } from '../src/topics/mam/stream/frame-splitter'
 import { addOwners, idAt } from '../test/harness/archives'
-import { scratchDirectory } from '../test/harness/cleanup'
 import { createDatabase } from '../test/harness/databases'
 import { startServer } from './databases'
 import { atMost, perSecond, type Run, report, secondsFor, timeCtl } from './measure'
@@ -73,29 +71,9 @@ export async function migration(): Promise<void> {
     report(
       `migrateSenders on ${kind}`,
       perSecond(1_000_000, seconds),
-      `of a bare UPDATE and index ${kind === 'postgres' ? atMost(seconds / bare, 4, 'x') : `${(seconds / bare).toFixed(1)}x`}`,
+      `of a bare UPDATE and index ${kind === 'postgres' ? atMost(seconds / bare, 2.5, 'x') : `${(seconds / bare).toFixed(1)}x`}`,
       `${(seconds / small.seconds).toFixed(1)}x the time of a tenth of the rows`,
       atMost(megabytes, 300, ' MB'),
     )
   }
-}
-
-export async function archive(): Promise<void> {
-  const database = await oldArchive(await startServer('postgres'), await readPayloads(), 1_000_000)
-  await ctl(database, 'mam migrateSenders --yes')
-  await database.query('DELETE FROM mam_muc_message WHERE sender_id IS NULL')
-  const rows = await database.count('mam_muc_message')
-  const file = join(scratchDirectory(), 'archive.jsonl')
-  for (const words of [
-    'stats',
-    'verify',
-    `export --filename ${file}`,
-    'convert --to xml --yes',
-    'purge --all --olderThan 1d --yes',
-    `import --filename ${file}`,
-  ]) {
-    const { seconds, megabytes } = await ctl(database, `mam ${words}`)
-    report(words.split(' ')[0] ?? '', perSecond(rows, seconds), atMost(megabytes, 300, ' MB'))
-  }
-  if ((await database.count('mam_muc_message')) !== rows) throw new Error('The import lost messages')
 }

@@ -5,7 +5,8 @@ import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { cleanUp } from '../test/harness/cleanup'
 import { accounts } from './accounts'
-import { archive, migration } from './archive'
+import { migration } from './archive'
+import { archiveJobs } from './archive-jobs'
 import { cassandra, elasticsearch } from './archive-servers'
 import { backup } from './backup'
 import type { BenchOptions } from './measure'
@@ -21,7 +22,8 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   migration,
   upgrade,
   backup,
-  archive,
+  archive: () => archiveJobs('postgres'),
+  'archive-mariadb': () => archiveJobs('mysql'),
   cassandra,
   elasticsearch,
   server,

@@ -40,6 +40,7 @@ function signature({ name, field }) {
 const types = await typescript(schema, [], {
   defaultScalarType: 'string',
   scalars: {
+    Bytes: "import('../support/bytes').Bytes | string",
     PosInt: 'number',
     NonNegInt: 'number',
     AccessValue: 'string | number',

@@ -1,7 +1,8 @@
 import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
 import { jobFlags } from '../../src/cli/jobs/flags'
-import { writeExport } from '../../src/cli/write-export'
+import { joined, writeExport } from '../../src/cli/write-export'
+import type { Lines } from '../../src/formats/archive/export/end-marks'
 import { USERS_HEADER, usersLine } from '../../src/formats/user-lists/users-file'
 import { MAX_BATCH } from '../../src/support/batch-size'
 import type { JobRunner } from '../../src/support/job-runner'
@@ -23,13 +24,13 @@ export default defineCommand({
   async run({ flags, session }) {
     const { filename } = flags
     const api = await session.jobApi()
-    async function* batches(job: JobRunner): AsyncGenerator<string[]> {
+    async function* batches(job: JobRunner): AsyncGenerator<Lines> {
       for await (const { users } of job.steps((cursor) =>
         api.call('account.storedUsers', { ...flags, cursor }),
       )) {
         if (users.some(({ password }) => password))
           session.warn('Some passwords are stored in plaintext, and so are exported so.')
-        yield users.map(usersLine)
+        yield joined(users.map(usersLine))
       }
     }
     const exported = await writeExport(session, flags, {

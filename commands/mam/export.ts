@@ -10,18 +10,25 @@ import { defineCommand } from '../../src/cli/define-command'
 import { textFlag } from '../../src/cli/flags'
 import { jobFlags } from '../../src/cli/jobs/flags'
 import { csvRecord } from '../../src/cli/output/printer'
-import { writeExport } from '../../src/cli/write-export'
-import { withEndMarks } from '../../src/formats/archive/export/end-marks'
+import { joined, writeExport } from '../../src/cli/write-export'
+import { type Lines, linesIn, withTotal } from '../../src/formats/archive/export/end-marks'
 import { csvColumns, type ExportRecord } from '../../src/formats/archive/export/export-format'
-import type { ExportStep } from '../../src/generated/types'
+import type { ExportBlock } from '../../src/generated/types'
 import { MAX_BATCH } from '../../src/support/batch-size'
+import { bufferOf } from '../../src/support/bytes'
 import type { JobRunner } from '../../src/support/job-runner'
 import { counted } from '../../src/support/words'
 
-async function* csvBatches(steps: AsyncIterable<ExportStep>): AsyncGenerator<string[]> {
-  for await (const { lines } of steps) {
-    const records = lines.map((line): ExportRecord => JSON.parse(line))
-    yield records.map((record) => `${csvRecord(csvColumns.map((column) => record[column]))}\n`)
+async function* decoded(
+  steps: AsyncIterable<ExportBlock>,
+): AsyncGenerator<{ content: Buffer; count: number }> {
+  for await (const { block, messages } of steps) yield { content: bufferOf(block), count: messages }
+}
+
+async function* asCsv(steps: AsyncIterable<ExportBlock>): AsyncGenerator<Lines> {
+  for await (const { content } of decoded(steps)) {
+    const records = linesIn(content).map((line): ExportRecord => JSON.parse(line))
+    yield joined(records.map((record) => `${csvRecord(csvColumns.map((column) => record[column]))}\n`))
   }
 }
 
@@ -52,20 +59,18 @@ export default defineCommand({
   async run({ flags, session }) {
     checkOneSelection(flags, { required: false })
     const { filename } = flags
-    const asCsv = (flags.format ?? (filename === '-' && session.globals.output)) === 'csv'
-    // Sent only when it is needed, since an older `ctl serve` does not know it.
-    const share = flags.shard === '1/1' ? { shard: undefined, shards: undefined } : parseShard(flags.shard)
-    const api = await session.jobApi()
+    const isCsv = (flags.format ?? (filename === '-' && session.globals.output)) === 'csv'
+    const share = parseShard(flags.shard)
+    const api = await session.bulkApi()
     const steps = (job: JobRunner) =>
-      job.stepsAhead((cursor) => api.call('mam.exportStep', { ...flags, ...share, cursor }))
+      job.stepsAhead((cursor) => api.call('mam.exportBlock', { ...flags, ...share, cursor }))
     const exported = await writeExport(session, flags, {
       filename,
       unit: 'messages',
-      total:
-        flags.maxTime === undefined ? undefined : (await countMessages(api, flags)) / (share.shards ?? 1),
-      ...(asCsv
-        ? { head: `${csvColumns.join()}\n`, batches: (job) => csvBatches(steps(job)) }
-        : { batches: (job) => withEndMarks(steps(job)) }),
+      total: flags.maxTime === undefined ? undefined : (await countMessages(api, flags)) / share.shards,
+      ...(isCsv
+        ? { head: `${csvColumns.join()}\n`, batches: (job) => asCsv(steps(job)) }
+        : { batches: (job) => withTotal(decoded(steps(job))) }),
     })
     const message = `Exported ${counted(exported, 'message')} to ${filename}`
     if (filename !== '-') await session.print.result('mam.export', { exported, message })

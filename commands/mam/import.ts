@@ -5,9 +5,13 @@ import { textFlag } from '../../src/cli/flags'
 import { jobFlags } from '../../src/cli/jobs/flags'
 import { runJob } from '../../src/cli/jobs/run-job'
 import { MAX_LINES_PER_IMPORT } from '../../src/formats/archive/export/export-format'
+import { Bytes } from '../../src/support/bytes'
 import { ExitCode } from '../../src/support/errors'
 import { sizeOfFile } from '../../src/support/input-file'
 import { counted } from '../../src/support/words'
+
+/** A larger one could be too much for `ctl serve` as base64, and still fit as text. */
+const MAX_BLOCK_BYTES = 16 * 2 ** 20
 
 export default defineCommand({
   summary: 'Store the messages of a `mam export` file.',
@@ -24,25 +28,26 @@ export default defineCommand({
   },
   async run({ flags, session }) {
     const { filename, dryRun = false } = flags
-    const { readExportBatches } = await import('../../src/formats/archive/export/export-batches')
-    const api = await session.jobApi()
+    const { linesOf, readExportBatches } = await import('../../src/formats/archive/export/export-batches')
+    const api = await session.bulkApi()
     const tally = new Tally()
     await runJob(session, flags, { label: 'Importing', unit: 'MB' }, async (job, progress) => {
       const size = sizeOfFile(filename)
-      for await (const { lines, numbers, charactersRead } of readExportBatches(
-        filename,
-        (message) => session.warn(message),
-        flags.batchSize,
-      )) {
-        const step = await job.step(() => api.call('mam.importLines', { lines, dryRun }))
+      const batches = readExportBatches(filename, (message) => session.warn(message), flags.batchSize)
+      const steps = job.stepsFor(batches, ({ block }) =>
+        block.length > MAX_BLOCK_BYTES
+          ? api.call('mam.importLines', { lines: [...linesOf(block)], dryRun })
+          : api.call('mam.importBlock', { block: new Bytes(block), dryRun }),
+      )
+      for await (const [{ firstLine, bytesRead }, step] of steps) {
         tally.add({
           ...step,
           problems: step.problems.map((problem) => ({
             ...problem,
-            id: `line ${numbers[Number(problem.id)]}`,
+            id: `line ${firstLine + Number(problem.id)}`,
           })),
         })
-        progress.update(Math.round(charactersRead / 1e6), size && size / 1e6)
+        progress.update(Math.round(bytesRead / 1e6), size && size / 1e6)
       }
     })
     const { examined, changed: imported, problemCount, problems } = tally

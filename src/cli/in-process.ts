@@ -2,8 +2,10 @@ import { setMaxListeners } from 'node:events'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import type { Transport } from '../backends/graphql/client'
+import type { ApiResponse } from '../backends/graphql/response'
 import type { Call } from '../deployment/call'
 import { Deployment, type DeploymentOptions } from '../deployment/deployment'
+import type { ApiRequest } from '../plane/control-plane'
 import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
 import { AuditLog } from '../support/audit-log'
@@ -42,7 +44,11 @@ export async function openInProcess(
   options: DeploymentOptions,
   warn: (message: string) => void,
   terminal: Call['terminal'],
-): Promise<{ transport: Transport; close(): Promise<void> }> {
+): Promise<{
+  transport: Transport
+  answer(request: ApiRequest): Promise<ApiResponse>
+  close(): Promise<void>
+}> {
   const interruption = new AbortController()
   setMaxListeners(0, interruption.signal)
   const deployment = await Deployment.open({ ...options, signal: interruption.signal })
@@ -56,16 +62,16 @@ export async function openInProcess(
         return deployment.close()
       })
     : undefined
+  async function answer(request: ApiRequest): Promise<ApiResponse> {
+    await new Promise(setImmediate)
+    return plane.answer(request, { caller, terminal }).catch((error) => {
+      if (!(error instanceof RequestRefused)) throw error
+      return { errors: error.errors }
+    })
+  }
   return {
-    async transport(body) {
-      // SQLite never waits, so a long job would otherwise not hear Ctrl-C.
-      await new Promise(setImmediate)
-      const response = await plane.answer(JSON.parse(body), { caller, terminal }).catch((error) => {
-        if (!(error instanceof RequestRefused)) throw error
-        return { errors: error.errors }
-      })
-      return JSON.stringify(response)
-    },
+    answer,
+    transport: async (body) => JSON.stringify(await answer(JSON.parse(body))),
     close: () => deployment.close().finally(stopWatching),
   }
 }

@@ -3,6 +3,7 @@ import { resultIn } from '../backends/graphql/operations'
 import { ApiError } from '../backends/graphql/response'
 import type { DeploymentOptions } from '../deployment/deployment'
 import type { TargetFlags } from '../topics/context/contexts'
+import type { openInProcess } from './in-process'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell, writeOut } from './output/streams'
 import { chooseTarget, type Target } from './target'
@@ -18,7 +19,7 @@ export class Session {
   /** Hears from a job that is one long call, which waits for it. */
   onProgress?: (phase: string, rows: number, total?: number) => Promise<void>
   private client?: Promise<ApiClient>
-  private closeTarget?: () => Promise<void>
+  private inProcess?: Awaited<ReturnType<typeof openInProcess>>
   private readonly warned = new Set<string>()
 
   constructor(
@@ -45,6 +46,14 @@ export class Session {
       )
     }
     return this.api()
+  }
+
+  /** For the calls that carry Bytes. */
+  async bulkApi(): Promise<ApiClient> {
+    const api = await this.jobApi()
+    if (!this.inProcess) return api
+    const { DirectClient } = await import('./direct-client')
+    return new DirectClient(this.inProcess.transport, this.inProcess.answer, (message) => this.warn(message))
   }
 
   get isOnDefaultDatabase(): boolean {
@@ -79,7 +88,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    await this.closeTarget?.()
+    await this.inProcess?.close()
   }
 
   private async connect(options: Partial<DeploymentOptions>): Promise<ApiClient> {
@@ -91,12 +100,11 @@ export class Session {
     const { target } = this
     if ('endpoint' in target)
       return (await import('../backends/graphql/http-transport')).httpTransport(target.endpoint)
-    const { transport, close } = await (await import('./in-process')).openInProcess(
+    this.inProcess = await (await import('./in-process')).openInProcess(
       { ...target.deployment, ...options },
       (message) => this.warn(message),
       { progress: async (...report) => this.onProgress?.(...report), write: writeOut },
     )
-    this.closeTarget = close
-    return transport
+    return this.inProcess.transport
   }
 }

@@ -1,3 +1,4 @@
+import type { Lines } from '../formats/archive/export/end-marks'
 import { CtlError } from '../support/errors'
 import { sizeOfFile } from '../support/input-file'
 import type { JobRunner } from '../support/job-runner'
@@ -14,9 +15,11 @@ export interface Export {
   head?: string
   /** How many lines there will be, if that is known. */
   total?: number
-  /** Batches of lines, each line with its end. */
-  batches(job: JobRunner): AsyncIterable<string[]>
+  batches(job: JobRunner): AsyncIterable<Lines>
 }
+
+/** Each has its end. */
+export const joined = (lines: string[]): Lines => ({ content: lines.join(''), count: lines.length })
 
 async function* content(
   session: Session,
@@ -24,13 +27,15 @@ async function* content(
   job: JobRunner,
   progress: Progress,
   tally: { lines: number },
-): AsyncGenerator<string> {
+): AsyncGenerator<string | Uint8Array> {
   // Not before the first batch, so that a refusal leaves stdout empty.
   let start = head
-  for await (const lines of batches(job)) {
-    yield start + lines.join('')
+  for await (const { content, count } of batches(job)) {
+    if (start) yield start
     start = ''
-    tally.lines += lines.length
+    // A terminal gets text, which is made safe for it.
+    yield filename === '-' && process.stdout.isTTY ? content.toString() : content
+    tally.lines += count
     if (filename !== '-' || !process.stdout.isTTY) progress.update(tally.lines, total)
   }
   if (tally.lines === 0 && session.isOnDefaultDatabase && (sizeOfFile(filename) ?? 0) > head.length) {

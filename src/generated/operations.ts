@@ -31,6 +31,7 @@ export interface Operations {
   'mam.search': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; with?: Types.Scalars['JID']['input']; after?: Types.Scalars['DateTime']['input']; before?: Types.Scalars['DateTime']['input']; text?: Types.Scalars['NonEmptyString']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.SearchPage }
   'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
   'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
+  'mam.exportBlock': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportBlock }
   'mam.verifyStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
   'mam.countStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before?: Types.Scalars['DateTime']['input']; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; notInFormat?: Types.MessageFormat; withoutSender?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.purgePage': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PurgePage }
@@ -67,6 +68,7 @@ export interface Operations {
   'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.purgeKept': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before: Types.Scalars['DateTime']['input']; cursor?: Types.Scalars['String']['input']; keys: Array<Types.Scalars['String']['input']> }; result: Types.CountStep }
   'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
+  'mam.importBlock': { args: { block: Types.Scalars['Bytes']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
   'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
   'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
 }
@@ -516,6 +518,42 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ lines cursor }"
+  },
+  "mam.exportBlock": {
+    "name": "mam.exportBlock",
+    "kind": "query",
+    "description": "The same as one piece, which is quicker.",
+    "args": {
+      "user": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "room": {
+        "type": "BareJID",
+        "description": ""
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": ""
+      },
+      "shard": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "shards": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": ""
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ block messages cursor }"
   },
   "mam.verifyStep": {
     "name": "mam.verifyStep",
@@ -1343,6 +1381,24 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
         "description": "",
         "secret": true,
         "complex": true
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ examined changed problems { id archive code reason } cursor }"
+  },
+  "mam.importBlock": {
+    "name": "mam.importBlock",
+    "kind": "mutation",
+    "description": "The same for lines in UTF-8 as one piece, which is quicker.",
+    "args": {
+      "block": {
+        "type": "Bytes!",
+        "description": "",
+        "secret": true
       },
       "dryRun": {
         "type": "Boolean",

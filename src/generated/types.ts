@@ -15,6 +15,7 @@ export type Scalars = {
   Float: { input: number; output: number; }
   AccessValue: { input: string | number; output: string | number; }
   Settings: { input: Record<string, unknown>; output: Record<string, unknown>; }
+  Bytes: { input: import('../support/bytes').Bytes | string; output: import('../support/bytes').Bytes | string; }
   DomainName: { input: string; output: string; }
   UserName: { input: string; output: string; }
   JID: { input: string; output: string; }
@@ -676,6 +677,7 @@ export type MamAdminQuery = {
   search: Maybe<SearchPage>;
   statsStep: Maybe<ArchiveStats>;
   exportStep: Maybe<ExportStep>;
+  exportBlock: Maybe<ExportBlock>;
   verifyStep: Maybe<ArchiveStep>;
   countStep: Maybe<CountStep>;
   purgePage: Maybe<PurgePage>;
@@ -703,6 +705,17 @@ export type MamAdminQuerystatsStepArgs = {
 
 
 export type MamAdminQueryexportStepArgs = {
+  user?: InputMaybe<Scalars['BareJID']['input']>;
+  room?: InputMaybe<Scalars['BareJID']['input']>;
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  shard?: InputMaybe<Scalars['PosInt']['input']>;
+  shards?: InputMaybe<Scalars['PosInt']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MamAdminQueryexportBlockArgs = {
   user?: InputMaybe<Scalars['BareJID']['input']>;
   room?: InputMaybe<Scalars['BareJID']['input']>;
   domain?: InputMaybe<Scalars['DomainName']['input']>;
@@ -759,6 +772,7 @@ export type MamAdminMutation = {
   purgeStep: Maybe<CountStep>;
   purgeKept: Maybe<CountStep>;
   importLines: Maybe<ArchiveStep>;
+  importBlock: Maybe<ArchiveStep>;
   convertStep: Maybe<ArchiveStep>;
   migrateSendersStep: Maybe<ArchiveStep>;
 };
@@ -793,6 +807,12 @@ export type MamAdminMutationpurgeKeptArgs = {
 
 export type MamAdminMutationimportLinesArgs = {
   lines: Array<Scalars['String']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type MamAdminMutationimportBlockArgs = {
+  block: Scalars['Bytes']['input'];
   dryRun?: InputMaybe<Scalars['Boolean']['input']>;
 };
 
@@ -885,6 +905,12 @@ export type MonthCount = {
 
 export type ExportStep = {
   lines: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type ExportBlock = {
+  block: Scalars['Bytes']['output'];
+  messages: Scalars['NonNegInt']['output'];
   cursor: Maybe<Scalars['String']['output']>;
 };
 

@@ -24,3 +24,13 @@ export function mapOnAllCores<Item, Result>(
 ): Promise<Result[]> {
   return mapInLanes(items, availableParallelism() + 1, work)
 }
+
+/** Gives a function that runs each piece of work once those before it have ended. */
+export function takingTurns(): <Result>(work: () => Promise<Result>) => Promise<Result> {
+  let last: Promise<unknown> = Promise.resolve()
+  return (work) => {
+    const result = last.then(work)
+    last = result.catch(() => {})
+    return result
+  }
+}

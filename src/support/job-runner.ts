@@ -73,6 +73,27 @@ export class JobRunner {
     return stepsAhead((cursor) => this.step(() => step(cursor)))
   }
 
+  /** A step for each item, with the results in order. Unless the job is to be gentle, two are under way at once. */
+  async *stepsFor<Item, Result>(
+    items: AsyncIterable<Item>,
+    step: (item: Item) => Promise<Result>,
+  ): AsyncGenerator<[Item, Result]> {
+    const isGentle = Boolean(this.limits.pause || this.surroundings.lagging)
+    const underWay: Promise<[Item, Result]>[] = []
+    try {
+      for await (const item of items) {
+        const taking = this.step(async (): Promise<[Item, Result]> => [item, await step(item)])
+        // Its failure is thrown when its turn comes.
+        taking.catch(() => {})
+        underWay.push(taking)
+        if (isGentle || !this.hasBegun || underWay.length > 1) yield await (underWay.shift() as typeof taking)
+      }
+      for (const taking of underWay.splice(0)) yield await taking
+    } finally {
+      await Promise.allSettled(underWay)
+    }
+  }
+
   /** A further part of the step that is under way, with no pause before it. */
   finish<Result>(work: () => Promise<Result>): Promise<Result> {
     return this.persist(work, true)

@@ -1,5 +1,6 @@
 import type * as Iconv from 'iconv-lite'
 import { CtlError, UsageError } from './errors'
+import { peek } from './input-file'
 import { detectEncoding } from './text-encoding'
 
 export interface LineOptions {
@@ -65,4 +66,27 @@ export async function* readLines(
     if (lines.length > 0) yield lines
   }
   if (rest) yield [rest]
+}
+
+const [CR, UTF8_MARK] = [13, Buffer.from('\ufeff')]
+
+/** A text file as UTF-8 without a mark, with LF for every line end. A chunk is valid until the next is read. */
+export async function* plainUtf8(source: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  const { start, chunks } = await peek(source, BYTES_TO_DETECT)
+  const isUtf8 = detectEncoding(start) === 'utf-8'
+  let skip = isUtf8 && start.subarray(0, UTF8_MARK.length).equals(UTF8_MARK) ? UTF8_MARK.length : 0
+  let followsCr = false
+  for await (const piece of isUtf8 ? chunks : decode(chunks, undefined)) {
+    const chunk = typeof piece === 'string' ? Buffer.from(piece) : piece.subarray(skip)
+    skip = 0
+    if (chunk.length === 0) continue
+    const ends: RegExp = followsCr ? /^\n|\r\n?/g : /\r\n?/g
+    yield followsCr || chunk.includes(CR)
+      ? Buffer.from(
+          chunk.toString('latin1').replace(ends, (end) => (end === '\n' ? '' : '\n')),
+          'latin1',
+        )
+      : chunk
+    followsCr = chunk.at(-1) === CR
+  }
 }

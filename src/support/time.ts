@@ -1,9 +1,17 @@
 import { CtlError } from './errors'
+import { rememberLast } from './remember'
+
+const MINUTE = 60_000_000n
+// An export has many messages of one day, and formatting a date is slow.
+const dateOfDay = rememberLast((day: number) => new Date(day * 86_400_000).toISOString().split('T')[0])
+const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`)
 
 /** RFC 3339 in UTC, with six decimals. */
 export function formatMicroseconds(microseconds: bigint): string {
-  const seconds = new Date(Number(microseconds / 1000n)).toISOString().slice(0, -5)
-  return `${seconds}.${`${microseconds % 1_000_000n}`.padStart(6, '0')}Z`
+  const minutes = Number(microseconds / MINUTE)
+  const rest = `${Number(microseconds % MINUTE)}`.padStart(8, '0')
+  const clock = `${twoDigits(Math.floor(minutes / 60) % 24)}:${twoDigits(minutes % 60)}`
+  return `${dateOfDay(Math.floor(minutes / 1440))}T${clock}:${rest.slice(0, 2)}.${rest.slice(2)}Z`
 }
 
 /** MongooseIM's form for versions and generated ids: megaseconds, seconds and microseconds. */

@@ -1,10 +1,12 @@
 // Statements on many rows at once, each database in its own quickest way.
 
-import { type InsertObject, type RawBuilder, sql } from 'kysely'
+import { CompiledQuery, type RawBuilder, sql } from 'kysely'
 import type { DatabaseKind } from '../../formats/config/database-address'
+import { ByteWriter } from '../../support/byte-writer'
 import { chunksOf } from '../../support/lists'
 import type { Database } from './database'
-import type { Tables } from './tables'
+import { type Condition, CopyLines } from './engines/engine'
+import { columnList, quote } from './layouts/ddl'
 
 export interface Replacement<Value> {
   key: [number, bigint]
@@ -55,11 +57,14 @@ function updateOf(kind: DatabaseKind, target: Target, rows: AnyReplacement[]): R
   const matches = sql`t.${major} = v.major AND t.${minor} = v.minor AND coalesce(t.${column}, v.old_value) = v.old_value`
   if (kind === 'postgres') {
     const type = sql.raw(typeof first.to === 'number' ? 'int[]' : 'bytea[]')
+    // The driver would quote and escape each number.
+    const list = (pick: (row: AnyReplacement) => unknown) =>
+      Buffer.isBuffer(pick(first)) ? rows.map(pick) : `{${rows.map(pick).join()}}`
     // The range keeps the planner from scanning the whole table for each batch.
     return sql`
       UPDATE ${table} t SET ${column} = v.new_value
-      FROM unnest(${rows.map(({ key }) => key[0])}::int[], ${rows.map(({ key }) => key[1])}::bigint[],
-        ${rows.map(({ from }) => from)}::${type}, ${rows.map(({ to }) => to)}::${type}) v (major, minor, old_value, new_value)
+      FROM unnest(${list(({ key }) => key[0])}::int[], ${list(({ key }) => key[1])}::bigint[],
+        ${list(({ from }) => from)}::${type}, ${list(({ to }) => to)}::${type}) v (major, minor, old_value, new_value)
       WHERE ${matches}
         AND (t.${major}, t.${minor}) BETWEEN (${first.key[0]}, ${first.key[1]}) AND (${last.key[0]}, ${last.key[1]})`
   }
@@ -73,19 +78,54 @@ function updateOf(kind: DatabaseKind, target: Target, rows: AnyReplacement[]): R
     : sql`UPDATE ${table} AS t SET ${column} = v.new_value FROM ${values} WHERE ${matches}`
 }
 
+/** With one parameter where that is possible, since each takes time to compile and to plan. */
+export function isAmong({ kind }: Database, column: string, texts: string[]): Condition {
+  if (kind === 'postgres') return sql`${sql.id(column)} = ANY (${texts}::text[])`
+  // The driver writes a list as its items.
+  return sql`${sql.id(column)} IN (${kind === 'mysql' ? texts : sql.join(texts)})`
+}
+
+type NewRow = Record<string, unknown>
+
 /** Passes over a row whose key is taken. Unlike MySQL's INSERT IGNORE, it hides no other error. */
 export async function insertNew(
   database: Database,
   table: string,
-  rows: Record<string, unknown>[],
+  rows: NewRow[],
+  columns = Object.keys(rows[0] ?? {}),
 ): Promise<void> {
+  const { kind } = database
+  const unlessTaken = kind === 'mysql' ? 'ON DUPLICATE KEY UPDATE id = id' : 'ON CONFLICT DO NOTHING'
   for (const chunk of chunksOf(rows, ROWS_PER_STATEMENT)) {
-    const insert = database.query
-      .insertInto(table as 'mam_server_user')
-      .values(chunk as InsertObject<Tables, 'mam_server_user'>[])
-    await (database.kind === 'mysql'
-      ? insert.onDuplicateKeyUpdate({ id: sql.ref('id') })
-      : insert.onConflict((conflict) => conflict.doNothing())
-    ).execute()
+    const values: unknown[] = []
+    function placeFor(value: unknown): string {
+      values.push(value ?? null)
+      return kind === 'postgres' ? `$${values.length}` : '?'
+    }
+    const tuples = chunk.map((row) => `(${columns.map((column) => placeFor(row[column])).join()})`)
+    const text = `INSERT INTO ${quote(kind, table)} ${columnList(kind, columns)} VALUES ${tuples.join()} ${unlessTaken}`
+    await database.query.executeQuery(CompiledQuery.raw(text, values))
   }
+}
+
+function copyCell(value: unknown): string {
+  if (typeof value === 'string')
+    return value.replace(/[\\\t\n\r]/g, (mark) => JSON.stringify(mark).slice(1, -1))
+  if (value === null || value === undefined) return '\\N'
+  return Buffer.isBuffer(value) ? `\\\\x${value.toString('hex')}` : `${value}`
+}
+
+/** For rows that are known to be new. In a transaction; it throws duplicate_key if one has come meanwhile. */
+export async function insertFresh(
+  database: Database,
+  table: string,
+  rows: NewRow[],
+  columns: string[],
+): Promise<void> {
+  if (database.kind !== 'postgres' || database.engine.isCockroach?.())
+    return insertNew(database, table, rows, columns)
+  const lines = new ByteWriter(rows.length * 1000)
+  for (const row of rows) lines.text(`${columns.map((column) => copyCell(row[column])).join('\t')}\n`)
+  const text = `COPY ${quote('postgres', table)} ${columnList('postgres', columns)} FROM STDIN`
+  await database.query.executeQuery(CompiledQuery.raw(text, [new CopyLines(lines.written)]))
 }

@@ -19,7 +19,9 @@ import { allHostSettings, obstacleTo, openStore, SQL_BACKEND, serverOf } from '.
 
 /** A disabled domain keeps its archive and its settings. */
 export async function hostOfArchive(deployment: Deployment, name: string): Promise<Host | undefined> {
-  const host = await findOwningHost(deployment, name)
+  const finding = findOwningHost(deployment, name)
+  // Without a config, a host has no settings that could be missed.
+  const host = await (deployment.config ? finding : finding.catch(unlessTooOld))
   if (host || !deployment.config?.hasDomainService) return host
   const row = await unlessTableIsMissing(findDomainRow(await deployment.database(), name))
   return row && hostOfType(deployment, name, row.host_type)

@@ -1,17 +1,31 @@
 import { isUtf8 } from 'node:buffer'
+import { setImmediate } from 'node:timers/promises'
 import type { ArchiveStore, NewMessage } from '../../backends/archive-store'
 import type { ArgumentsOf } from '../../backends/graphql/operations'
 import { SQL_BACKEND } from '../../deployment/archives/servers'
 import { storeFor } from '../../deployment/archives/stores'
 import type { Call } from '../../deployment/call'
+import { linesOf } from '../../formats/archive/export/export-batches'
 import { MAX_LINES_PER_IMPORT } from '../../formats/archive/export/export-format'
 import { type ImportedLine, readExportLine } from '../../formats/archive/export/read-export-line'
 import { convertPayload, formatOf, sameFamily } from '../../formats/archive/payload'
 import type { ArchiveSettings } from '../../formats/archive/settings'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveProblem, ArchiveStep } from '../../generated/types'
+import { bufferOf } from '../../support/bytes'
+import { takingTurns } from '../../support/concurrency'
 import { CtlError } from '../../support/errors'
 import { groupBy } from '../../support/lists'
+
+/** Between them, the step before gets to send its next statement. */
+const LINES_AT_A_STRETCH = 100
+/** A step is read while the one before it is stored. They store in order, so that a repeated message counts once. */
+const inTurn = takingTurns()
+
+interface NumberedLine {
+  line: ImportedLine
+  index: number
+}
 
 interface Target {
   store: ArchiveStore
@@ -51,36 +65,65 @@ function toMessage({ store, settings }: Target, line: ImportedLine, payload: Buf
   return { owner: line.owner, id: BigInt(id), payload, from: line.from, with: line.with, details }
 }
 
-export async function importLines(
-  { lines, dryRun = false }: ArgumentsOf<'mam.importLines'>,
-  call: Call,
-): Promise<ArchiveStep> {
-  if (lines.length > MAX_LINES_PER_IMPORT)
-    throw new CtlError('batch_too_large', `Send at most ${MAX_LINES_PER_IMPORT} lines at a time.`)
+async function storeLines(lines: Iterable<string>, dryRun: boolean, call: Call): Promise<ArchiveStep> {
   const problems: ArchiveProblem[] = []
-  const refuse = (index: number, reason: string): [] => {
+  const refuse = (index: number, reason: string) =>
     problems.push({ id: `${index}`, archive: null, code: 'invalid_line', reason })
-    return []
-  }
-  const readable = lines.flatMap((text, index) => {
-    const line = readExportLine(text)
-    return typeof line === 'string' ? refuse(index, line) : { ...line, index }
-  })
+  const readable: NumberedLine[] = []
+  let examined = 0
+  const reading = (async () => {
+    let index = -1
+    for (const text of lines) {
+      if (++index % LINES_AT_A_STRETCH === 0) await setImmediate()
+      if (index === MAX_LINES_PER_IMPORT)
+        throw new CtlError('batch_too_large', `Send at most ${MAX_LINES_PER_IMPORT} lines at a time.`)
+      if (!/\S/.test(text)) continue
+      examined++
+      const line = readExportLine(text)
+      if (typeof line === 'string') refuse(index, line)
+      else readable.push({ line, index })
+    }
+  })()
+  // Its failure is thrown when the step's turn comes.
+  reading.catch(() => {})
 
-  let changed = 0
-  for (const group of groupBy(readable, ({ record, owner }) => `${record.kind} ${owner.domain}`).values()) {
-    const { owner, record } = group[0] as ImportedLine
-    const target = await storeFor(call, owner.domain, record.kind)
-    const messages = group.flatMap((line) => {
-      const payload = payloadFor(call, target, line)
-      return typeof payload === 'string' ? refuse(line.index, payload) : toMessage(target, line, payload)
-    })
-    changed += await target.store.add(messages, { dryRun })
-  }
+  const changed = await inTurn(async () => {
+    await reading
+    let added = 0
+    for (const group of groupBy(
+      readable,
+      ({ line }) => `${line.record.kind} ${line.owner.domain}`,
+    ).values()) {
+      const { owner, record } = (group[0] as NumberedLine).line
+      const target = await storeFor(call, owner.domain, record.kind)
+      const messages: NewMessage[] = []
+      for (const { line, index } of group) {
+        const payload = payloadFor(call, target, line)
+        if (typeof payload === 'string') refuse(index, payload)
+        else messages.push(toMessage(target, line, payload))
+      }
+      added += await target.store.add(messages, { dryRun })
+    }
+    return added
+  })
   return {
-    examined: lines.length,
+    examined,
     changed,
     problems: problems.sort((a, b) => Number(a.id) - Number(b.id)),
     cursor: null,
   }
+}
+
+export function importLines(
+  { lines, dryRun = false }: ArgumentsOf<'mam.importLines'>,
+  call: Call,
+): Promise<ArchiveStep> {
+  return storeLines(lines, dryRun, call)
+}
+
+export function importBlock(
+  { block, dryRun = false }: ArgumentsOf<'mam.importBlock'>,
+  call: Call,
+): Promise<ArchiveStep> {
+  return storeLines(linesOf(bufferOf(block)), dryRun, call)
 }

@@ -1,8 +1,8 @@
 import type { Resolvers } from '../../deployment/call'
 import { convertStep } from './convert'
 import { crossing } from './crossing'
-import { exportStep } from './export/export-step'
-import { importLines } from './import'
+import { exportBlock, exportStep } from './export/export-step'
+import { importBlock, importLines } from './import'
 import { migrateSendersStep } from './migrate-senders'
 import { purgeKept, purgePage } from './purge/keep'
 import { countStep, purgeStep } from './purge/purge'
@@ -14,7 +14,9 @@ export const resolvers: Resolvers<'mam'> = {
   convertStep,
   countStep,
   crossing,
+  exportBlock,
   exportStep,
+  importBlock,
   importLines,
   migrateSendersStep,
   purgeKept,

@@ -2,12 +2,12 @@ import { sql } from 'kysely'
 import { senderOf } from '../../../formats/archive/sender/find-sender'
 import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
 import { type BareJid, formatBareJid, tryParseJid } from '../../../formats/xmpp/jid'
-import { CtlError } from '../../../support/errors'
+import { CtlError, codeOf } from '../../../support/errors'
 import type { NewMessage } from '../../archive-store'
-import { insertNew } from '../bulk'
+import { insertFresh, insertNew } from '../bulk'
 import type { Database } from '../database'
 import type { Int64 } from '../tables'
-import type { ArchiveTable } from './archive-table'
+import type { ArchiveTable, Position } from './archive-table'
 import { numbersOf } from './sql-owners'
 import type { JidFormatOf } from './sql-reader'
 import { toColumns } from './sql-rows'
@@ -29,17 +29,15 @@ function senderFor({ kind, table }: Target, message: NewMessage): BareJid | unde
 }
 
 /** Leaves out the columns that an older version lacks, but only if that loses nothing. */
-function fitted({ kind, table }: Target, row: Record<string, unknown>): Record<string, unknown> {
-  for (const [column, value] of Object.entries(row)) {
-    if (table.columns.has(column)) continue
-    if (value)
-      throw new CtlError(
-        'column_missing',
-        `${archiveTables[kind].table} has no ${column}, which these messages need. Run \`ctl database upgrade\` first.`,
-      )
-    delete row[column]
-  }
-  return row
+function fitted({ kind, table }: Target, rows: Record<string, unknown>[]): string[] {
+  const columns = Object.keys(rows[0] ?? {})
+  const needed = columns.find((column) => !table.columns.has(column) && rows.some((row) => row[column]))
+  if (needed)
+    throw new CtlError(
+      'column_missing',
+      `${archiveTables[kind].table} has no ${needed}, which these messages need. Run \`ctl database upgrade\` first.`,
+    )
+  return columns.filter((column) => table.columns.has(column))
 }
 
 async function numbering(
@@ -71,27 +69,35 @@ export async function addMessages(target: Target, messages: NewMessage[], dryRun
     )
 
   const senders = messages.map((message) => senderFor(target, message))
-  const numberOf = await numbering(
-    database,
-    [...messages.map(({ owner }) => owner), ...senders.flatMap((jid) => jid ?? [])],
-    dryRun,
+  const names = new Set([
+    ...messages.map(({ owner }) => owner),
+    ...senders.filter((jid) => jid !== undefined),
+  ])
+  const numberOf = await numbering(database, [...names], dryRun)
+  const keys = messages.map(({ owner, id }) => ({ archive: numberOf(owner), id }))
+  const seen = new Set<string>()
+  for (const some of table.exactly(keys)) {
+    const present = sql<{
+      archive: number
+      id: Int64
+    }>`SELECT ${table.owner} AS archive, id FROM ${table.table} WHERE ${some}`
+    for (const { archive, id } of await database.rows(present)) seen.add(`${archive}/${id}`)
+  }
+  const rows: Record<string, unknown>[] = []
+  for (const [index, message] of messages.entries()) {
+    const [{ archive }, sender] = [keys[index] as Position, senders[index]]
+    if (seen.size < seen.add(`${archive}/${message.id}`).size)
+      rows.push(toColumns(kind, message, { archive, sender: sender ? numberOf(sender) : null, jidFormat }))
+  }
+  const fitting = fitted(target, rows)
+  if (dryRun || rows.length === 0) return rows.length
+  const insert = (how: typeof insertFresh) =>
+    database.transaction((transaction) => how(transaction, archiveTables[kind].table, rows, fitting))
+  // COPY also refuses a table with row security.
+  await insert(insertFresh).catch((error) =>
+    ['duplicate_key', 'database_error'].includes(codeOf(error) ?? '')
+      ? insert(insertNew)
+      : Promise.reject(error),
   )
-  const present = await database.rows(sql<{ archive: number; id: Int64 }>`
-    SELECT ${table.owner} AS archive, id FROM ${table.table}
-    WHERE ${table.among([...new Set(messages.map(({ owner }) => numberOf(owner)))])}
-      AND id IN (${sql.raw(messages.map(({ id }) => BigInt(id)).join())})`)
-  const seen = new Set(present.map(({ archive, id }) => `${archive}/${id}`))
-  const rows = messages.flatMap((message, index) => {
-    const [archive, sender] = [numberOf(message.owner), senders[index]]
-    if (seen.size === seen.add(`${archive}/${message.id}`).size) return []
-    return [
-      fitted(
-        target,
-        toColumns(kind, message, { archive, sender: sender ? numberOf(sender) : null, jidFormat }),
-      ),
-    ]
-  })
-  if (!dryRun && rows.length > 0)
-    await database.transaction((transaction) => insertNew(transaction, archiveTables[kind].table, rows))
   return rows.length
 }

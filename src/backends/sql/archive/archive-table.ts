@@ -2,6 +2,7 @@ import { type RawBuilder, sql } from 'kysely'
 import { IDS_PER_DAY, LAST_ID } from '../../../formats/archive/message-id'
 import { decodedSize, PAGE_BYTES } from '../../../formats/archive/payload'
 import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
+import { chunksOf, groupBy } from '../../../support/lists'
 import type { ArchiveTotals, Owners } from '../../archive-store'
 import { hostsIn } from '../../archive-walks'
 import type { Database } from '../database'
@@ -12,6 +13,8 @@ import { conditionFor, detailColumns, isInFormat, type Row, type RowFilter } fro
 
 /** A larger payload is fetched by itself, so that a page's size stays bounded whatever the rows hold. */
 const INLINE_PAYLOAD_BYTES = 16 * 2 ** 10
+
+const ARCHIVES_PER_STATEMENT = 100
 
 /** Rows are ordered by their archive's number, then by id. */
 export interface Position {
@@ -51,6 +54,31 @@ export class ArchiveTable {
     // From the messages themselves, which also finds those whose owner's row is gone.
     const rows = await (await this.forScan()).rows(this.listing(after, orphans))
     return rows.map(({ archive }) => Number(archive)).sort((a, b) => a - b)
+  }
+
+  /** Those that have rows left after the position. */
+  archivesFrom(owners: Owners, after: Position | undefined): Promise<number[]> {
+    return this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
+  }
+
+  /** The rest of the archive that was begun, and then the others. An index can seek to each, but not to both at once. */
+  rangesFrom(archives: number[], after: Position | undefined): Condition[] {
+    const others = archives.filter((archive) => archive !== after?.archive)
+    const isBegun = after && others.length < archives.length
+    return [
+      ...(isBegun ? [sql<boolean>`${this.owner} = ${after.archive} AND id > ${after.id}`] : []),
+      ...(others.length > 0 ? [this.among(others)] : []),
+    ]
+  }
+
+  /** Conditions that together take just these rows, each short enough for one statement. */
+  exactly(keys: Position[]): Condition[] {
+    const owner = archiveTables[this.kind].owner
+    const archives = [...groupBy(keys, ({ archive }) => archive)].map(
+      ([archive, rows]) =>
+        `(${owner} = ${Number(archive)} AND id IN (${rows.map(({ id }) => BigInt(id)).join()}))`,
+    )
+    return chunksOf(archives, ARCHIVES_PER_STATEMENT).map((some) => sql.raw(some.join(' OR ')))
   }
 
   private listing(after: number, orphans: boolean | undefined): RawBuilder<{ archive: number }> {
@@ -130,23 +158,29 @@ export class ArchiveTable {
       withDetails,
     }: { after?: Position; limit: number; filter: RowFilter; withDetails: boolean },
   ): Promise<RowPage> {
-    const key: [string, string] = [archiveTables[this.kind].owner, 'id']
     const { belowId } = filter
-    const isEverything = !owners.jid && !owners.territory && !owners.orphans && belowId === undefined
-    const archives = isEverything
-      ? undefined
-      : await this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
-    if (archives?.length === 0) return { rows: [], examined: 0 }
-
-    const rest = after ? this.database.engine.after(key, [after.archive, after.id]) : sql`1 = 1`
-    const chosen = archives ? sql`${this.among(archives)} AND ${this.where({ belowId })}` : sql`1 = 1`
-    const tail = sql`WHERE ${chosen} AND ${rest} ORDER BY ${this.owner}, id`
     // The rest of the filter is not in the WHERE: there it would make a step unbounded, and tempt the planner off the key.
-    const page = await this.readPage(tail, limit, this.where(filter), withDetails)
-    const hasMoreArchives = archives?.length === ARCHIVES_PER_STEP
-    return page.last || !hasMoreArchives
-      ? page
-      : { ...page, last: { archive: archives.at(-1) as number, id: LAST_ID } }
+    const read = (range: Condition, rows: number) =>
+      this.readPage(
+        sql`WHERE ${range} AND ${this.where({ belowId })} ORDER BY ${this.owner}, id`,
+        rows,
+        this.where(filter),
+        withDetails,
+      )
+    if (!owners.jid && !owners.territory && !owners.orphans && belowId === undefined) {
+      const key: [string, string] = [archiveTables[this.kind].owner, 'id']
+      return read(after ? this.database.engine.after(key, [after.archive, after.id]) : sql`1 = 1`, limit)
+    }
+
+    const archives = await this.archivesFrom(owners, after)
+    let page: RowPage = { rows: [], examined: 0 }
+    for (const where of this.rangesFrom(archives, after)) {
+      const { rows, examined, last } = await read(where, limit - page.examined)
+      page = { rows: page.rows.concat(rows), examined: page.examined + examined, last }
+      if (last) return page
+    }
+    const hasMoreArchives = archives.length === ARCHIVES_PER_STEP
+    return hasMoreArchives ? { ...page, last: { archive: archives.at(-1) as number, id: LAST_ID } } : page
   }
 
   private async readPage(

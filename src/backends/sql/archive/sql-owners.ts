@@ -5,7 +5,7 @@ import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../../formats/xmpp/name-length'
 import { groupBy } from '../../../support/lists'
 import { byCodePoint } from '../../../support/words'
-import { insertNew } from '../bulk'
+import { insertNew, isAmong } from '../bulk'
 import type { Database } from '../database'
 
 export const ARCHIVES_PER_STEP = 500
@@ -51,25 +51,21 @@ export async function numbersOf(
 ): Promise<Map<string, number>> {
   const width = (text: string) => (database.kind === 'mysql' ? Buffer.byteLength(text) : [...text].length)
   const fits = (text: string) => text.length * 3 <= MAX_NAME_LENGTH || width(text) <= MAX_NAME_LENGTH
-  const wanted = new Map(
-    jids.filter(({ user, domain }) => fits(user) && fits(domain)).map((jid) => [formatBareJid(jid), jid]),
-  )
+  const wanted = new Map<string, BareJid>()
+  for (const jid of jids) if (fits(jid.user) && fits(jid.domain)) wanted.set(formatBareJid(jid), jid)
   const numbers = new Map<string, number>()
 
   async function lookUp(missing: BareJid[]): Promise<void> {
     for (const [domain, jidsThere] of groupBy(missing, ({ domain }) => domain)) {
       const users = jidsThere.map(({ user }) => user)
-      const rows = await database.query
-        .selectFrom('mam_server_user')
-        .selectAll()
-        .where('server', '=', domain)
-        .where('user_name', 'in', users)
-        .execute()
-      for (const row of rows) numbers.set(formatBareJid(jidOf(row)), Number(row.id))
+      const rows = await database.rows(sql<Omit<OwnerRow, 'server'>>`
+        SELECT id, user_name FROM mam_server_user WHERE server = ${domain} AND ${isAmong(database, 'user_name', users)}`)
+      for (const row of rows) numbers.set(formatBareJid({ user: `${row.user_name}`, domain }), Number(row.id))
     }
   }
 
   await lookUp([...wanted.values()])
+  if (numbers.size === wanted.size) return numbers
   // In one order, so that runs that create the same names do not deadlock.
   const missing = [...wanted]
     .filter(([name]) => !numbers.has(name))

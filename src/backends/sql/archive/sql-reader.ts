@@ -26,7 +26,7 @@ import { type Row, type RowFilter, toMessage } from './sql-rows'
 export type JidFormatOf = (domain: string) => Promise<JidFormat | undefined>
 
 /** An empty number is the start. */
-export const START: Place = ['', '0']
+const START: Place = ['', '0']
 
 export function positionAt(place: Place = START): Position | undefined {
   const [archive, id] = checkParts(place, /^\d{0,10}$/, new RegExp(`${DIGITS.source}|^${LAST_ID}$`))
@@ -103,8 +103,9 @@ export class SqlReader {
   }
 
   private async toMessages(rows: Row[]): Promise<StoredMessage[]> {
-    const numbers = rows.flatMap(({ archive, sender_id }) => [Number(archive), Number(sender_id ?? 0)])
-    const names = await namesOf(this.database, numbers)
+    const numbers = new Set<number>()
+    for (const { archive, sender_id } of rows) numbers.add(Number(archive)).add(Number(sender_id ?? 0))
+    const names = await namesOf(this.database, [...numbers])
     const formats = new Map<number, JidFormat | undefined>()
     if (this.kind === 'pm')
       for (const [number, { domain }] of names) formats.set(number, await this.jidFormatOf(domain))

@@ -1,7 +1,7 @@
 // Between the rows of mam_message and mam_muc_message, and the store's own terms.
 import { sql } from 'kysely'
 import type { StoredFormat } from '../../../formats/archive/payload'
-import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
+import type { ArchiveKind } from '../../../formats/archive/settings'
 import { type JidFormat, jidFormatOfRow, restoreJid, storeJid } from '../../../formats/archive/stored-jid'
 import { Tag, VERSION } from '../../../formats/erlang/tags'
 import { type BareJid, formatBareJid, formatJid } from '../../../formats/xmpp/jid'
@@ -77,6 +77,8 @@ export function conditionFor(database: Database, hasSenderColumn: boolean, filte
 /** MySQL gives several of these columns as bytes, and an old version lacks some. */
 const textOrNull = (cell: unknown): string | null => (cell === null || cell === undefined ? null : `${cell}`)
 
+const NOBODY: BareJid = { user: '', domain: '' }
+
 /** `names` has the owner and the sender by their numbers, unless they are gone. */
 export function toMessage(
   kind: ArchiveKind,
@@ -85,47 +87,58 @@ export function toMessage(
   jidFormat: JidFormat | undefined,
 ): StoredMessage {
   const owner = names.get(Number(row.archive))
-  const { user, domain } = owner ?? { user: '', domain: '' }
-  const common = { owner, id: BigInt(row.id), payload: row.message as Buffer }
-  const details = { originId: textOrNull(row.origin_id), searchBody: textOrNull(row.search_body) }
+  const { user, domain } = owner ?? NOBODY
+  // Spelt out, since spreading an object would cost more than all the rest.
+  const [id, payload] = [BigInt(row.id), row.message as Buffer]
+  const [originId, searchBody] = [textOrNull(row.origin_id), textOrNull(row.search_body)]
   if (kind === 'muc') {
     const sender = names.get(Number(row.sender_id))
     return {
-      ...common,
+      owner,
+      id,
+      payload,
       from: formatJid({ user, domain, resource: `${row.nick_name}` }),
       with: sender ? formatBareJid(sender) : null,
       isSenderGone: !sender && Number(row.sender_id) > 0,
-      details,
+      details: { originId, searchBody },
     }
   }
   const format = jidFormatOfRow(`${row.remote_bare_jid}`, jidFormat)
-  const restore = (stored: unknown) => restoreJid(format, { user, domain }, `${stored}`)
   const resource = `${row.remote_resource}`
   return {
-    ...common,
-    from: restore(row.from_jid),
-    with: restore(row.remote_bare_jid) + (resource && `/${resource}`),
-    details: { direction: `${row.direction}`, isGroupchat: Boolean(row.is_groupchat), ...details },
+    owner,
+    id,
+    payload,
+    from: restoreJid(format, owner ?? NOBODY, `${row.from_jid}`),
+    with: restoreJid(format, owner ?? NOBODY, `${row.remote_bare_jid}`) + (resource && `/${resource}`),
+    details: { direction: `${row.direction}`, isGroupchat: Boolean(row.is_groupchat), originId, searchBody },
   }
 }
 
 export function toColumns(
   kind: ArchiveKind,
-  { owner, id, payload, from, with: remote = from, details }: NewMessage,
+  { owner, id, payload: message, from, with: remote = from, details }: NewMessage,
   { archive, sender, jidFormat }: { archive: number; sender: number | null; jidFormat: JidFormat },
 ): Record<string, unknown> {
-  const common = {
-    [archiveTables[kind].owner]: archive,
-    id,
-    message: payload,
-    search_body: details.searchBody,
-    origin_id: details.originId,
-  }
-  if (kind === 'muc') return { ...common, nick_name: from.resource, sender_id: sender }
+  const { searchBody: search_body, originId: origin_id } = details
+  if (kind === 'muc')
+    return {
+      room_id: archive,
+      id,
+      message,
+      search_body,
+      origin_id,
+      nick_name: from.resource,
+      sender_id: sender,
+    }
   return {
-    ...common,
+    user_id: archive,
+    id,
+    message,
+    search_body,
+    origin_id,
     from_jid: storeJid(jidFormat, owner, from),
-    remote_bare_jid: storeJid(jidFormat, owner, { ...remote, resource: '' }),
+    remote_bare_jid: storeJid(jidFormat, owner, { user: remote.user, domain: remote.domain, resource: '' }),
     remote_resource: remote.resource,
     direction: details.direction,
     is_groupchat: details.isGroupchat === true,

@@ -1,8 +1,8 @@
-import { sql } from 'kysely'
-import { LAST_ID } from '../../../formats/archive/message-id'
+import { setImmediate } from 'node:timers/promises'
 import type { StoredFormat } from '../../../formats/archive/payload'
 import { type ArchiveKind, archiveKinds, archiveTables } from '../../../formats/archive/settings'
 import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
+import { sum } from '../../../support/lists'
 import {
   type ArchiveStore,
   type Count,
@@ -21,9 +21,9 @@ import type { Database } from '../database'
 import { addIdColumn, addIndex } from '../schema-changes'
 import { addMessages } from './add-messages'
 import { ArchiveTable } from './archive-table'
-import { deleteEach } from './delete-messages'
+import { deleteEach, deleteNext } from './delete-messages'
 import { namesOf, numbersOf } from './sql-owners'
-import { type JidFormatOf, placeOf, positionAt, SqlReader, START } from './sql-reader'
+import { type JidFormatOf, placeOf, positionAt, SqlReader } from './sql-reader'
 import type { RowFilter } from './sql-rows'
 
 /** A store for each kind of archive that the database has a table for. */
@@ -40,6 +40,10 @@ interface Payload {
   payload: Buffer
 }
 
+type FindSender = (payload: Buffer) => BareJid | Refusal
+
+const SENDERS_PER_PART = 2500
+
 class SqlStore extends SqlReader implements ArchiveStore {
   private get tableName(): string {
     return archiveTables[this.kind].table
@@ -50,13 +54,9 @@ class SqlStore extends SqlReader implements ArchiveStore {
   }
 
   async delete(owners: Owners, belowId: bigint | undefined, { after, limit }: Walk): Promise<Count> {
-    const { archives, next } = await this.nextArchives(owners, after)
-    if (!next) return { messages: 0 }
-    const where = sql<boolean>`${this.table.among(archives)} AND id < ${belowId ?? LAST_ID}`
-    const statement = this.database.engine.deleteSome(this.tableName, where, limit, this.target('id').key)
-    const messages = await this.database.transaction((transaction) => transaction.change(statement))
-    // Not by the count: a row that somebody else changes meanwhile makes a batch come out short.
-    return { messages, next: messages > 0 ? (after ?? START) : next }
+    const range = { owners, belowId, after: positionAt(after), limit }
+    const { messages, last } = await deleteNext(this.database, this.table, range)
+    return { messages, next: placeOf(last) }
   }
 
   deleteEach(messages: MessageKey[]): Promise<number> {
@@ -87,12 +87,32 @@ class SqlStore extends SqlReader implements ArchiveStore {
     if (column) this.table.columns.set('sender_id', column)
   }
 
-  async fillSenders(
-    owners: Owners,
-    walk: Walk,
-    find: (payload: Buffer) => BareJid | Refusal,
-  ): Promise<Revision> {
-    const { rows, ...step } = await this.payloads(owners, walk, { withoutSender: true, shard: walk.shard })
+  /** In parts, so that the database reads one and writes another while we decode a third. */
+  async fillSenders(owners: Owners, walk: Walk, find: FindSender): Promise<Revision> {
+    const filter = { withoutSender: true, shard: walk.shard }
+    const underWay: Promise<Omit<Revision, 'examined'>>[] = []
+    let [next, examined] = [walk.after, 0]
+    try {
+      for (let left = walk.limit; left > 0 && (next || left === walk.limit); left -= SENDERS_PER_PART) {
+        const limit = Math.min(left, SENDERS_PER_PART)
+        const part = await this.payloads(owners, { after: next, limit }, filter)
+        // The next read is sent before the decoding begins.
+        underWay.push(setImmediate().then(() => this.storeSenders(part.rows, find)))
+        underWay.at(-1)?.catch(() => {})
+        next = part.next
+        examined += part.examined
+        if (part.examined < limit) break
+      }
+    } finally {
+      await Promise.allSettled(underWay)
+    }
+    const parts = await Promise.all(underWay)
+    const total = (count: 'changed' | 'missed') => sum(parts.map((part) => part[count]))
+    const problems = parts.flatMap((part) => part.problems)
+    return { examined, changed: total('changed'), missed: total('missed'), problems, next }
+  }
+
+  private async storeSenders(rows: Payload[], find: FindSender): Promise<Omit<Revision, 'examined'>> {
     const { accepted, refused } = sortOut(rows, find)
     const numbers = await numbersOf(this.database, [...new Set(accepted.map(({ value }) => value))], true)
     const replacements = []
@@ -102,7 +122,7 @@ class SqlStore extends SqlReader implements ArchiveStore {
       else refused.push({ row, refusal: unstorableSender })
     }
     const changed = await replaceValues(this.database, this.target('sender_id'), replacements)
-    return { ...step, changed, missed: replacements.length - changed, problems: await this.named(refused) }
+    return { changed, missed: replacements.length - changed, problems: await this.named(refused) }
   }
 
   finishSenders(): Promise<void> {

@@ -4,6 +4,11 @@ import type { Tables } from '../tables'
 
 export type Condition = RawBuilder<SqlBool>
 
+/** As the one parameter of COPY FROM STDIN, which is then a statement like any other. */
+export class CopyLines {
+  constructor(readonly bytes: Buffer) {}
+}
+
 export interface Connection {
   query(text: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
   /** Stops the statement that is running. Absent for SQLite, whose statements block the process. */

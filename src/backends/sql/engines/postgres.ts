@@ -6,7 +6,14 @@ import pg from 'pg'
 import type { ServerAddress } from '../../../formats/config/database-address'
 import { codeOf, messageOf } from '../../../support/errors'
 import type { FailureKind } from '../../database-failures'
-import { CANCEL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, type Engine, LOCK_WAIT_MS, POOL_SIZE } from './engine'
+import {
+  CANCEL_TIMEOUT_MS,
+  CONNECT_TIMEOUT_MS,
+  CopyLines,
+  type Engine,
+  LOCK_WAIT_MS,
+  POOL_SIZE,
+} from './engine'
 import { serverPool } from './server-pool'
 
 const failures: Record<string, FailureKind> = {
@@ -89,19 +96,23 @@ export function postgresEngine(address: ServerAddress): Engine {
   return {
     async connect() {
       const client = await pool.connect()
+      async function copyIn(statement: string, lines: AsyncIterable<Buffer> | Buffer[]): Promise<number> {
+        const sink = client.query((await import('pg-copy-streams')).from(statement))
+        await (await import('node:stream/promises')).pipeline(lines, sink)
+        return sink.rowCount
+      }
       return {
         async query(text, parameters) {
           version ??= (await client.query('SELECT version() AS version')).rows[0].version
+          const [lines] = parameters
+          if (lines instanceof CopyLines)
+            return { rows: [], numAffectedRows: BigInt(await copyIn(text, [lines.bytes])) }
           // Several statements in one text give a list of results, which nobody reads.
           const { rows = [], rowCount } = await client.query(text, parameters as unknown[])
           return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
         },
         copyOut: async (statement) => client.query((await import('pg-copy-streams')).to(statement)),
-        async copyIn(statement, lines) {
-          const sink = client.query((await import('pg-copy-streams')).from(statement))
-          await (await import('node:stream/promises')).pipeline(lines, sink)
-          return sink.rowCount
-        },
+        copyIn,
         cancel: () => cancel(address, client),
         release: (broken) => client.release(broken),
       }

@@ -2,18 +2,35 @@
 // the last has the number of lines. They are fields of the messages, because every line must be one.
 import { counted } from '../../../support/words'
 
-const marked = (line: string, mark: string): string => `${line.slice(0, -1)},${mark}}\n`
+/** In place of a line's closing brace. */
+export const MORE_FOLLOWS = ',"more":true}\n'
 
-export async function* withEndMarks(steps: AsyncIterable<{ lines: string[] }>): AsyncGenerator<string[]> {
-  let held: string[] = []
-  let total = 0
-  for await (const { lines } of steps) {
-    total += lines.length
-    const ready = [...held, ...lines]
-    held = ready.splice(-1)
-    yield ready.map((line) => marked(line, '"more":true'))
+export interface Lines {
+  content: string | Buffer
+  count: number
+}
+
+/** The lines of a block, without their marks and ends. */
+export function linesIn(block: Uint8Array): string[] {
+  const marked = Buffer.from(block.buffer, block.byteOffset, block.length).toString().split(MORE_FOLLOWS)
+  return marked.slice(0, -1).map((line) => `${line}}`)
+}
+
+/** Every line of the blocks says that more follow. This gives the last one the total instead. */
+export async function* withTotal(
+  blocks: AsyncIterable<{ content: Buffer; count: number }>,
+): AsyncGenerator<Lines> {
+  let [held, total] = [Buffer.alloc(0) as Buffer, 0]
+  for await (const { content, count } of blocks) {
+    if (count === 0) continue
+    // Whole lines only, for the sake of an export to a pipe that fails.
+    const lastLine = content.lastIndexOf('\n', -2) + 1
+    yield { content: held, count: 0 }
+    yield { content: content.subarray(0, lastLine), count }
+    held = content.subarray(lastLine)
+    total += count
   }
-  yield held.map((line) => marked(line, `"total":${total}`))
+  if (total > 0) yield { content: `${held.subarray(0, -MORE_FOLLOWS.length)},"total":${total}}\n`, count: 0 }
 }
 
 /** Notices the exports in a file that have lost lines. Lines without marks are passed over. */

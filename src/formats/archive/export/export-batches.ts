@@ -1,18 +1,39 @@
+import { ByteWriter } from '../../../support/byte-writer'
 import { CtlError } from '../../../support/errors'
 import { readChunks } from '../../../support/input-file'
-import { readLines } from '../../../support/text-lines'
+import { plainUtf8 } from '../../../support/text-lines'
 import { EndMarkReader } from './end-marks'
-import { MAX_LINE_LENGTH } from './export-format'
+import { MAX_LINE_BYTES } from './export-format'
 
 export interface ExportBatch {
-  lines: string[]
-  /** Each line's number in the file. */
-  numbers: number[]
-  charactersRead: number
+  /** Whole lines, blank ones too. It is never decoded here, since that would be done twice. */
+  block: Buffer
+  /** Its first line's number in the file. */
+  firstLine: number
+  bytesRead: number
 }
 
 const LINES_PER_BATCH = 1000
-const CHARACTERS_PER_BATCH = 2 * 2 ** 20
+const BYTES_PER_BATCH = 2 * 2 ** 20
+const LF = 10
+
+/** The lines of a block, without their ends. */
+export function* linesOf(block: Buffer): Generator<string> {
+  for (let start = 0; start < block.length; ) {
+    const found = block.indexOf(LF, start)
+    const end = found < 0 ? block.length : found
+    yield block.toString('utf8', start, end)
+    start = end + 1
+  }
+}
+
+function checkStart(path: string, line: Buffer): void {
+  if (/^\s*[^\s{]/.test(line.toString('utf8', 0, 1000)))
+    throw new CtlError(
+      'not_an_export',
+      `${path} is not JSON Lines. A CSV or a compressed export cannot be imported.`,
+    )
+}
 
 export async function* readExportBatches(
   path: string,
@@ -21,30 +42,39 @@ export async function* readExportBatches(
 ): AsyncGenerator<ExportBatch> {
   const name = path === '-' ? 'The input' : path
   const marks = new EndMarkReader(name, warn)
-  let batch: ExportBatch = { lines: [], numbers: [], charactersRead: 0 }
-  let batchStart = 0
-  let number = 0
-  for await (const lines of readLines(readChunks(path), { name: path, maxLineLength: MAX_LINE_LENGTH })) {
-    for (const line of lines) {
-      if (++number === 1 && line.trim() && !line.trimStart().startsWith('{')) {
+  const newBlock = () => new ByteWriter(BYTES_PER_BATCH)
+  let block = newBlock()
+  let [lineStart, number, firstLine, bytesRead] = [0, 0, 1, 0]
+
+  function endLine(): void {
+    if (++number === 1) checkStart(path, block.written)
+    marks.read(block.bytes.toString('latin1', Math.max(lineStart, block.length - 50), block.length), number)
+    lineStart = block.length
+  }
+  function endBatch(): ExportBatch {
+    bytesRead += block.length
+    const batch = { block: block.written, firstLine, bytesRead }
+    ;[block, lineStart, firstLine] = [newBlock(), 0, number + 1]
+    return batch
+  }
+
+  for await (const chunk of plainUtf8(readChunks(path))) {
+    for (let start = 0; start < chunk.length; ) {
+      const end = chunk.indexOf(LF, start) + 1 || chunk.length
+      block.append(chunk.subarray(start, end))
+      start = end
+      if (block.length - lineStart > MAX_LINE_BYTES)
         throw new CtlError(
-          'not_an_export',
-          `${path} is not JSON Lines. A CSV or a compressed export cannot be imported.`,
+          'line_too_long',
+          `${path}, line ${number + 1}: it is over ${MAX_LINE_BYTES} bytes long.`,
         )
-      }
-      batch.charactersRead += line.length
-      if (!line.trim()) continue
-      marks.read(line, number)
-      batch.lines.push(line)
-      batch.numbers.push(number)
-      if (batch.lines.length < linesPerBatch && batch.charactersRead - batchStart < CHARACTERS_PER_BATCH)
-        continue
-      yield batch
-      batchStart = batch.charactersRead
-      batch = { lines: [], numbers: [], charactersRead: batchStart }
+      if (chunk[end - 1] !== LF) continue
+      endLine()
+      if (number + 1 - firstLine >= linesPerBatch || block.length >= BYTES_PER_BATCH) yield endBatch()
     }
   }
-  if (batch.lines.length > 0) yield batch
+  if (block.length > lineStart) endLine()
+  if (block.length > 0) yield endBatch()
   marks.end()
   if (number === 0) warn(`${name} is empty.`)
 }

@@ -2,8 +2,8 @@ import type { ArchivedMessage } from '../../../generated/types'
 import type { ArchiveKind } from '../settings'
 
 export const EXPORT_VERSION = 1
-/** Room for a payload of 16 MiB in base64, beside its text three times. */
-export const MAX_LINE_LENGTH = 128 * 2 ** 20
+/** Room for a payload of 16 MiB in base64, beside its text three times, escaped. */
+export const MAX_LINE_BYTES = 160 * 2 ** 20
 export const MAX_LINES_PER_IMPORT = 2000
 
 /** A line of `mam export`. Each has the version, so a file can be split, filtered and joined. */

@@ -3,7 +3,7 @@ import { constants, type FileHandle, open } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { CtlError } from '../../../support/errors'
 import { cannotWrite, PRIVATE_FILE } from '../../../support/files'
-import { MAX_LINE_LENGTH } from './export-format'
+import { MAX_LINE_BYTES } from './export-format'
 
 const LINE_START = '{"version":'
 const NEWLINE = 10
@@ -74,7 +74,7 @@ export class KeepFile {
   /** Where the last line that is not empty starts. */
   private async lastLineStart(): Promise<number> {
     let hasText = false
-    for (let end = this.size; end > 0 && this.size - end < 3 * MAX_LINE_LENGTH; end -= CHUNK_BYTES) {
+    for (let end = this.size; end > 0 && this.size - end < MAX_LINE_BYTES; end -= CHUNK_BYTES) {
       const start = Math.max(0, end - CHUNK_BYTES)
       const chunk = await this.read(start, end)
       for (let index = chunk.length - 1; index >= 0; index--) {

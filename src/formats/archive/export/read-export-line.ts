@@ -1,10 +1,13 @@
 import { DIGITS } from '../../../support/cursor'
+import { rememberLast } from '../../../support/remember'
 import { type Jid, splitJid, tryParseJid } from '../../xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../xmpp/name-length'
+import type { MessageDetails } from '../details'
 import { EXPORT_VERSION, type ExportRecord } from './export-format'
 
 export interface ImportedLine {
-  record: ExportRecord
+  /** Without the long texts, which would stay in memory with it. */
+  record: Pick<ExportRecord, 'kind' | 'backend' | 'archive' | 'id' | keyof MessageDetails>
   owner: Jid
   payload: Buffer
   from: Jid
@@ -13,9 +16,15 @@ export interface ImportedLine {
 
 const isText = (value: unknown): value is string => typeof value === 'string' && !value.includes('\0')
 
+const MAX_JID_LENGTH = 3 * MAX_NAME_LENGTH
+// An export has each archive's lines together.
+const ownerOf = rememberLast(tryParseJid)
+
 function storedJid(value: unknown): Jid | undefined {
   const isJid =
-    isText(value) && /^([^@/]*@)?[^@/]+(\/|$)/.test(value) && [...value].length <= 3 * MAX_NAME_LENGTH
+    isText(value) &&
+    /^([^@/]*@)?[^@/]+(\/|$)/.test(value) &&
+    (value.length <= MAX_JID_LENGTH || [...value].length <= MAX_JID_LENGTH)
   return isJid ? splitJid(value) : undefined
 }
 
@@ -30,7 +39,7 @@ export function readExportLine(line: string): ImportedLine | string {
   if (typeof record?.version !== 'number') return 'it is not a line of `ctl mam export`'
   if (record.version > EXPORT_VERSION) return 'it was exported by a later ctl'
 
-  const owner = isText(record.archive) ? tryParseJid(record.archive) : undefined
+  const owner = isText(record.archive) ? ownerOf(record.archive) : undefined
   const [from, other] = [storedJid(record.from), storedJid(record.with)]
   const payload = Buffer.from(`${record.payload}`, 'base64')
   const isPm = record.kind === 'pm'
@@ -45,8 +54,14 @@ export function readExportLine(line: string): ImportedLine | string {
     searchBody: record.searchBody === null || isText(record.searchBody),
     payload: payload.toString('base64') === record.payload,
   }
-  const [invalid] = Object.entries(validity).find(([, isValid]) => !isValid) ?? []
-  return invalid || !owner || !from
-    ? `its ${invalid} is missing or invalid`
-    : { record, owner, payload, from, with: other }
+  for (const field in validity)
+    if (!validity[field as keyof typeof validity]) return `its ${field} is missing or invalid`
+  const { kind, backend, archive, id, direction, isGroupchat, originId, searchBody } = record
+  return {
+    record: { kind, backend, archive, id, direction, isGroupchat, originId, searchBody },
+    owner: owner as Jid,
+    payload,
+    from: from as Jid,
+    with: other,
+  }
 }

@@ -1,16 +1,18 @@
 // A purge that can be undone: the caller stores each page, and only then has exactly its messages deleted.
+
 import type { MessageKey } from '../../../backends/archive-store'
 import { isAmong } from '../../../backends/archive-walks'
 import type { ArgumentsOf } from '../../../backends/graphql/operations'
 import type { Call } from '../../../deployment/call'
-import { MAX_LINE_LENGTH } from '../../../formats/archive/export/export-format'
+import { linesIn } from '../../../formats/archive/export/end-marks'
+import { MAX_LINE_BYTES } from '../../../formats/archive/export/export-format'
 import { readExportLine } from '../../../formats/archive/export/read-export-line'
 import { formatBareJid, splitJid } from '../../../formats/xmpp/jid'
 import type { CountStep, PurgePage } from '../../../generated/types'
 import { batchSizeOf, MAX_BATCH } from '../../../support/batch-size'
 import { DIGITS } from '../../../support/cursor'
 import { CtlError } from '../../../support/errors'
-import { exportLines } from '../export/export-lines'
+import { writeBlock } from '../export/export-lines'
 import { sourceOf } from '../export/export-step'
 import { nextStep } from '../walk'
 import { checkExplicit, choose } from './choice'
@@ -20,7 +22,7 @@ const MESSAGES_PER_PAGE = 2000
 
 /** Undefined for a line that an import would refuse, or would put in another archive. */
 function keyOf(line: string): string | undefined {
-  const read = line.length < MAX_LINE_LENGTH ? readExportLine(line) : ''
+  const read = Buffer.byteLength(line) < MAX_LINE_BYTES ? readExportLine(line) : ''
   return typeof read !== 'string' && formatBareJid(read.owner) === read.record.archive
     ? `${read.record.id} ${read.record.archive}`
     : undefined
@@ -32,7 +34,9 @@ export async function purgePage(args: ArgumentsOf<'mam.purgePage'>, call: Call):
   const choice = await choose(call, args)
   const step = await nextStep(choice, args.cursor, (store, after) => choice.read(store, { after, limit }))
   const page: PurgePage = { lines: [], keys: [], skipped: 0, cursor: step?.cursor ?? null }
-  for (const line of step ? exportLines({ ...sourceOf(step.store), messages: step.messages }).lines : []) {
+  for (const line of step
+    ? linesIn(writeBlock({ ...sourceOf(step.store), messages: step.messages }).bytes)
+    : []) {
     const key = keyOf(line)
     if (key === undefined) page.skipped++
     else {
