@@ -26,15 +26,30 @@ const regionCodes = [
   'TemporaryRedirect',
 ]
 
+const actions = {
+  write: { verb: 'write', permission: 's3:PutObject' },
+  list: { verb: 'list files', permission: 's3:ListBucket' },
+  delete: { verb: 'delete', permission: 's3:DeleteObject' },
+}
+
+function fieldOf({ body }: HttpResponse, name: string): string {
+  const pattern = new RegExp(`<${name}>([^<]*)<|"${name.toLowerCase()}":"([^"]*)`)
+  return (
+    pattern
+      .exec(body.toString('utf8', 0, 10_000))
+      ?.slice(1)
+      .join('') ?? ''
+  )
+}
+
+export const errorCodeOf = (response: HttpResponse): string => fieldOf(response, 'Code')
+
 /** Names the cause from S3's error code. Its text quotes names, the key and the signature, so it is not repeated. */
 export function diagnoseRefusal(
   response: HttpResponse,
-  context: { bucket?: Bucket; hasAcl: boolean },
+  context: { bucket?: Bucket; hasAcl?: boolean; action?: keyof typeof actions },
 ): Diagnosis {
-  const body = response.body.toString('utf8', 0, 10_000)
-  const field = (name: string) =>
-    new RegExp(`<${name}>([^<]*)<|"${name.toLowerCase()}":"([^"]*)`).exec(body)?.slice(1).join('') ?? ''
-  const [code, text] = [field('Code'), field('Message')]
+  const [code, text] = [errorCodeOf(response), fieldOf(response, 'Message')]
   const said = `The bucket answered ${response.status}${/^\w+$/.test(code) ? ` ${code}` : ''}`
   const cause = (name: string, meaning: string, advice: string) => ({
     code: name,
@@ -51,7 +66,7 @@ export function diagnoseRefusal(
   if (padded)
     return cause('key', `s3.${padded} begins or ends with white space`, 'Remove that from the config.')
   const region =
-    field('Region') ||
+    fieldOf(response, 'Region') ||
     response.headers['x-amz-bucket-region'] ||
     /expecting (?:'|&apos;)([\w-]+)/.exec(text)?.[1]
   // Other faults of a signature have these codes too, but name no region.
@@ -88,11 +103,12 @@ export function diagnoseRefusal(
       'Set s3.add_acl = false, and allow anonymous reads with a bucket policy.',
     )
   }
+  const { verb, permission } = actions[context.action ?? 'write']
   if (code === 'AccessDenied')
     return cause(
       'access_denied',
-      'this key may not write there',
-      'Allow s3:PutObject on the bucket for this key.',
+      `this key may not ${verb} there`,
+      `Allow ${permission} on the bucket for this key.`,
     )
   return cause(
     'unexpected_reply',

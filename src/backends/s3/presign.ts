@@ -12,6 +12,7 @@ export interface Bucket {
 export interface ObjectRequest {
   method: 'PUT' | 'GET' | 'DELETE'
   key: string
+  query?: Record<string, string>
   /** Each is signed, so the request must carry exactly these values. Names are in lower case. */
   headers: Record<string, string>
   expiresInSeconds: number
@@ -29,6 +30,11 @@ function encode(text: string): string {
   )
 }
 
+export const encodeKey = (key: string): string => key.replace(/[^\w./-]+/g, encode)
+
+/** The path ends in one slash. URL drops a default port, as clients do in their Host header. */
+export const folderUrl = (bucketUrl: string): URL => new URL(`${bucketUrl.replace(/\/*([?#].*)?$/, '')}/`)
+
 const signableHeaders = new Set(['content-type'])
 // The ACL stays a header, and the payload marker stays out of the URL, as in MongooseIM's.
 const unhoistableHeaders = new Set(['x-amz-acl', 'x-amz-content-sha256'])
@@ -42,8 +48,7 @@ const sameBucket = (a: Bucket, b: Bucket): boolean =>
   a.secretAccessKey === b.secretAccessKey
 
 const prepareBucket = rememberLast(({ url, region, accessKeyId, secretAccessKey }: Bucket) => {
-  // The path ends in one slash. URL drops a default port, as clients do in their Host header.
-  const { href, protocol, hostname, host, pathname } = new URL(`${url.replace(/\/*([?#].*)?$/, '')}/`)
+  const { href, protocol, hostname, host, pathname } = folderUrl(url)
   const presigner = new S3RequestPresigner({
     region: async () => region,
     credentials: { accessKeyId, secretAccessKey },
@@ -68,13 +73,14 @@ function queryString(query: Record<string, unknown>): string {
 
 export async function presign(bucket: Bucket, request: ObjectRequest): Promise<string> {
   const { href, protocol, hostname, host, pathname, presigner } = prepareBucket(bucket)
-  const key = request.key.replace(/[^\w./-]+/g, encode)
+  const key = encodeKey(request.key)
   const { query = {} } = await presigner.presign(
     {
       method: request.method,
       protocol,
       hostname,
       path: pathname + key,
+      query: request.query,
       headers: { host, ...request.headers },
     },
     {
@@ -86,5 +92,6 @@ export async function presign(bucket: Bucket, request: ObjectRequest): Promise<s
       unsignableHeaders,
     },
   )
-  return `${href}${key}?${queryString(query)}`
+  const own = Object.entries(request.query ?? {}).map(([name, value]) => `&${name}=${encode(value)}`)
+  return `${href}${key}?${queryString(query)}${own.join('')}`
 }

@@ -24,6 +24,8 @@ export interface SlotRequest {
 
 const MAX_KEY_BYTES = 1024
 
+export const hasDotSegment = (path: string): boolean => /(^|\/)\.\.?(\/|$)/.test(path)
+
 function checkRequest(settings: UploadSettings, { filename, size, contentType, timeout }: SlotRequest): void {
   if (size > settings.maxFileSize) {
     const limit = `${counted(settings.maxFileSize, 'byte')} (${settings.maxFileSizeSetting})`
@@ -35,7 +37,7 @@ function checkRequest(settings: UploadSettings, { filename, size, contentType, t
       `S3 refuses a timeout over 7 days (${MAX_EXPIRY_SECONDS} seconds).`,
     )
   }
-  if (/(^|\/)\.\.?(\/|$)/.test(filename)) {
+  if (hasDotSegment(filename)) {
     throw new CtlError('invalid_filename', 'The file name must not have . or .. as a part of its path.')
   }
   const maxNameBytes = MAX_KEY_BYTES - settings.tokenBytes * 2 - 1

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto'
 import { createReadStream, createWriteStream, existsSync, type ReadStream } from 'node:fs'
-import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises'
+import { mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { codeOf } from '../../support/errors'
 import {
+  cannotRead,
   PRIVATE_DIRECTORY,
   PRIVATE_FILE,
   readOrCreatePrivateFile,
@@ -17,6 +18,7 @@ import type { Bucket } from '../s3/presign'
 
 export const UPLOADS_PATH = '/uploads'
 const FORMAT_VERSION = 1
+const KEY_FILE = 'store.json'
 
 export interface FileDetails {
   filename: string
@@ -36,8 +38,8 @@ export class FileStore {
   private static readonly opened = new Map<string, FileStore>()
   private readonly signingKey: string
 
-  private constructor(private readonly directory: string) {
-    const path = join(directory, 'store.json')
+  private constructor(readonly directory: string) {
+    const path = join(directory, KEY_FILE)
     const create = () =>
       JSON.stringify({ version: FORMAT_VERSION, signingKey: randomBytes(32).toString('hex') })
     const text = readOrCreatePrivateFile(path, create)
@@ -88,15 +90,39 @@ export class FileStore {
   }
 
   async find(token: string): Promise<StoredFile | undefined> {
-    const detailsPath = join(this.directory, token, 'details.json')
-    const text = readTextIfPresent(detailsPath)
-    if (text === undefined) return undefined
-    const details = parseVersioned<FileDetails>(detailsPath, text, FORMAT_VERSION)
+    const details = this.detailsOf(token)
+    if (!details) return undefined
     const path = join(this.directory, token, 'content')
     return { ...details, size: (await stat(path)).size, read: () => createReadStream(path) }
   }
 
+  /** The name of everything beside the signing key: tokens, uploads under way, and whatever else is there. */
+  async entries(): Promise<string[]> {
+    const names = await readdir(this.directory).catch((error) => {
+      throw cannotRead(this.directory, error)
+    })
+    return names.filter((name) => name !== KEY_FILE)
+  }
+
+  /** Unlike `find`, it sees content that an interrupted `remove` has left. That has no file name. */
+  async describe(token: string): Promise<{ filename: string; size: number; uploadedAt: Date } | undefined> {
+    const path = join(this.directory, token, 'content')
+    const content = await stat(path).catch((error) => {
+      if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw cannotRead(path, error)
+    })
+    if (!content) return undefined
+    return { filename: this.detailsOf(token)?.filename ?? '', size: content.size, uploadedAt: content.mtime }
+  }
+
+  /** The details go first, so that no download finds them without the content. */
   async remove(token: string): Promise<void> {
+    await rm(join(this.directory, token, 'details.json'), { force: true })
     await rm(join(this.directory, token), { recursive: true, force: true })
+  }
+
+  private detailsOf(token: string): FileDetails | undefined {
+    const path = join(this.directory, token, 'details.json')
+    const text = readTextIfPresent(path)
+    return text === undefined ? undefined : parseVersioned<FileDetails>(path, text, FORMAT_VERSION)
   }
 }

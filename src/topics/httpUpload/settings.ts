@@ -1,10 +1,9 @@
 import type { UploadSettings } from '../../backends/s3/slot'
 import { FileStore } from '../../backends/upload-store/file-store'
 import type { Call } from '../../deployment/call'
-import { type Host, moduleNotLoaded, requireHost } from '../../deployment/hosts'
+import { type Host, requireHost } from '../../deployment/hosts'
 import { DEFAULT_ORIGIN, findLocalServer } from '../../deployment/local-servers'
-import { invalidConfig } from '../../formats/config/mistakes'
-import { unusableInUpload } from '../../formats/config/unusable'
+import { bucketOf, uploadSectionOf } from '../../deployment/uploads/section'
 import { readSize } from '../../formats/quantities/size'
 import { CtlError } from '../../support/errors'
 
@@ -14,16 +13,12 @@ export async function uploadSettings(call: Call, domain: string): Promise<Upload
 
 export async function settingsOfHost(call: Call, host: Host): Promise<UploadSettings> {
   if (!call.deployment.config) return builtInSettings(call)
-  const upload = host.settings.modules.mod_http_upload
-  if (!upload) throw moduleNotLoaded(host, 'mod_http_upload')
-  const unusable = unusableInUpload(upload)
-  if (unusable.length > 0) throw invalidConfig(call.deployment.config.path, unusable)
-  const { bucket_url, region, access_key_id, secret_access_key, add_acl } = upload.s3
+  const upload = uploadSectionOf(host)
   return {
-    bucket: { url: bucket_url, region, accessKeyId: access_key_id, secretAccessKey: secret_access_key },
+    bucket: bucketOf(call.deployment.config, upload),
     expirationSeconds: upload.expiration_time,
     tokenBytes: upload.token_bytes,
-    addAcl: add_acl,
+    addAcl: upload.s3.add_acl,
     maxFileSize: upload.max_file_size,
     maxFileSizeSetting: 'mod_http_upload.max_file_size',
   }
