@@ -2,6 +2,7 @@ import type { Call } from '../deployment/call'
 import type { Deployment } from '../deployment/deployment'
 import type { LogEntry } from '../support/log'
 import { rememberLast } from '../support/remember'
+import type { Counts } from './counts'
 
 /** Only these arguments are logged. Any other may be a secret, or text from a message. */
 const targetArguments = [
@@ -18,6 +19,8 @@ const targetArguments = [
   'to',
   'kind',
   'dryRun',
+  'id',
+  'olderThan',
 ]
 
 const levels = {
@@ -30,6 +33,9 @@ const levels = {
 // Every line has it, and it never changes.
 const databaseOf = rememberLast((deployment: Deployment) => deployment.databaseNames.join(' ') || null)
 
+/** A URL's query may hold a signature, and its front a login. */
+const withoutSecrets = (url: string): string => url.replace(/[?#].*/s, '').replace(/(?<=\/\/)[^/]*@/, '')
+
 export interface AuditEvent {
   what: keyof typeof levels
   /** `ok`, or the error's code. A command that has only started has none. */
@@ -37,16 +43,19 @@ export interface AuditEvent {
   operation?: string
   args?: Record<string, unknown>
   result?: unknown
+  /** What a change has touched. */
+  counts?: Counts
   /** In milliseconds. */
   duration?: number
 }
 
 export function auditEntry(
   { caller, server, deployment }: Omit<Call, 'warn'>,
-  { what, outcome, operation, args = {}, result, duration }: AuditEvent,
+  { what, outcome, operation, args = {}, result, counts, duration }: AuditEvent,
 ): LogEntry {
   const target: Record<string, unknown> = {}
   for (const name of targetArguments) if (args[name] !== undefined) target[name] = args[name]
+  if (typeof args.url === 'string') target.url = withoutSecrets(args.url)
   const batch = args.rows ?? args.lines
   if (Array.isArray(batch)) target.rows = batch.length
   // A generated name is known only from the answer.
@@ -63,6 +72,7 @@ export function auditEntry(
     database: databaseOf(deployment),
     target,
     outcome,
+    counts,
     duration,
     operation,
   }

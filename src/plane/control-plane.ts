@@ -8,6 +8,7 @@ import type { LogEntry } from '../support/log'
 import { AnswerSize } from './answer-size'
 import { type AuditEvent, auditEntry } from './audit'
 import { authorize } from './authorize'
+import { countsIn } from './counts'
 import { anonymousLimits, shapeLimits } from './limits'
 import { type Prepared, prepare } from './prepare'
 import { RequestRefused } from './request-errors'
@@ -122,8 +123,8 @@ export class ControlPlane {
 
   private async intercept(...[command, args, call, proceed]: Parameters<Interceptor>): Promise<unknown> {
     const { name, isQuery, isAudited } = command
-    const audit = (what: AuditEvent['what'], { outcome, result, duration }: Partial<AuditEvent> = {}) =>
-      this.options.audit(auditEntry(call, { what, operation: name, args, outcome, result, duration }))
+    const audit = (what: AuditEvent['what'], details: Partial<AuditEvent> = {}) =>
+      this.options.audit(auditEntry(call, { what, operation: name, args, ...details }))
     // Ahead of the change, since a line that cannot be written afterwards would not take it back.
     const isChange = !isQuery && !args.dryRun && name !== 'httpUpload.getUrl'
     const startedAt = performance.now()
@@ -144,7 +145,8 @@ export class ControlPlane {
       if (isAudited && outcome !== 'audit_unwritable') {
         const what = outcome === 'ok' ? 'command_succeeded' : 'command_failed'
         // The line is written before the caller gets an answer.
-        await audit(what, { outcome, result, duration: Math.round(milliseconds) }).catch((error) =>
+        const counts = isChange ? countsIn(result) : undefined
+        await audit(what, { outcome, result, counts, duration: Math.round(milliseconds) }).catch((error) =>
           isChange
             ? call.warn(`The log has the start of this change, but not its outcome. ${messageOf(error)}`)
             : refuseUnaudited(error),

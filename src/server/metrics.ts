@@ -17,7 +17,7 @@ const HEALTH_FRESH_FOR_MS = 10_000
 
 /** Every label comes from the schema or from our own error codes, never from a caller. */
 export class Metrics {
-  private readonly registry = new Registry()
+  readonly registry = new Registry()
   private readonly calls = this.counter('ctl_calls_total', 'Commands that were run.', 'operation')
   private readonly errors = this.counter('ctl_errors_total', 'Commands that failed.', 'operation', 'code')
   private readonly refusals = this.counter('ctl_refusals_total', 'Requests of which nothing was run.', 'code')

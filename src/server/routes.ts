@@ -10,8 +10,8 @@ import { serveUpload } from './upload-route'
 
 const READY_TIMEOUT_MS = 2000
 
-async function readiness({ isDraining, audit, plane: { deployment } }: Site): Promise<string> {
-  if (isDraining) return 'draining'
+async function readiness({ draining, audit, plane: { deployment } }: Site): Promise<string> {
+  if (draining.aborted) return 'draining'
   if (!(await audit.isWritable())) return 'audit_unwritable'
   if (!deployment.hasDatabase()) return 'ok'
   const asked = deployment

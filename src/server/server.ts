@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { FileStore } from '../backends/upload-store/file-store'
@@ -9,6 +10,7 @@ import { log, logException } from '../support/log'
 import { API_PATH, parseHttpUrl } from '../support/net/urls'
 import { nodeNameFor } from '../topics/cets/own-cluster'
 import { Authenticator } from './authenticate'
+import { type BackgroundTask, startTasks } from './background'
 import { Lane } from './lane'
 import { drain, type ListenOptions, listen } from './listener'
 import { readLogins } from './logins'
@@ -21,6 +23,8 @@ import type { Site } from './site'
 export interface ServerOptions extends ListenOptions {
   fileDir?: string
   publicUrl?: string
+  /** Started once the server listens, and stopped when it drains. */
+  tasks?: BackgroundTask[]
 }
 
 export interface RunningServer {
@@ -72,30 +76,38 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   }
 
   const { server, port, origin } = await listen(options)
+  const drainStart = new AbortController()
+  setMaxListeners(0, drainStart.signal)
   const site: Site = {
     ...parts,
     metrics,
     audit,
     fileDirectory,
     identity: { nodeName: nodeNameFor(port), origin },
-    isDraining: false,
+    draining: drainStart.signal,
   }
   server.on('request', (request, response) => {
     // A client that keeps a connection busy would otherwise hold up the drain.
-    if (site.isDraining) response.setHeader('connection', 'close')
+    if (site.draining.aborted) response.setHeader('connection', 'close')
     route(site, request, response).catch((error) => answerFailure(error, request, response))
   })
 
   try {
     const leave = deployment.config ? undefined : await joinOwnCluster(deployment, site.identity)
     log('notice', 'server_started', { text: `Listening at ${origin}${API_PATH}` })
+    const tasksEnded = startTasks(options.tasks ?? [], {
+      plane: site.plane,
+      registry: metrics.registry,
+      audit,
+      signal: site.draining,
+    })
     return {
       url: `${origin}${API_PATH}`,
       login: { username: logins.admin.username, source: logins.admin.source },
       async stop() {
-        site.isDraining = true
+        drainStart.abort()
         log('notice', 'drain_started', {})
-        await drain(server)
+        await Promise.all([drain(server), tasksEnded()])
         await leave?.()
         log('notice', 'server_stopped', {})
       },

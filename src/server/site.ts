@@ -21,7 +21,8 @@ export interface Site {
   fileDirectory?: string
   /** Absent when a config file names a bucket instead. */
   store?: FileStore
-  isDraining: boolean
+  /** Aborts when the server starts to stop. */
+  draining: AbortSignal
 }
 
 const isValidHost = rememberLast(

@@ -1,9 +1,12 @@
 import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, truncateSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { auditEntry } from '../../src/plane/audit'
+import { createDatabase } from '../harness/databases'
 import { http, post } from '../harness/http'
 import { Operator } from '../harness/operator'
 import { findProgram } from '../harness/processes'
+import { operatorOf } from '../harness/suites'
 
 const register = (name) =>
   `mutation { account { registerUser(domain: "localhost", username: "${name}", password: "pw") { jid } } }`
@@ -69,4 +72,38 @@ test('the in-process CLI writes audit lines too, and does nothing if the named l
     (await local.run('account registerUser --domain localhost --password pw --auditLog audit.log/x')).code,
   ).toBe('file_unwritable')
   expect(await local.ask('account countUsers --domain localhost')).toBe(1)
+})
+
+test('the line of a change has its counts, and that of a dry run has none', async () => {
+  const database = await (await createDatabase('sqlite')).load()
+  const operator = operatorOf(database)
+  const countsAfter = async (argv) => {
+    await operator.ask(`${argv} --auditLog audit.log`)
+    return JSON.parse(readFileSync(operator.path('audit.log'), 'utf8').trim().split('\n').at(-1)).counts
+  }
+  const erase = 'gdpr erase --user alice@localhost --yes'
+  const { removed, inboxRowsCleared } = await operator.ask(`${erase} --dryRun`)
+  expect(await countsAfter(`${erase} --dryRun`)).toBeUndefined()
+  expect(await countsAfter(erase)).toEqual({
+    removed: { ...Object.fromEntries(removed.map(({ table, rows }) => [table, rows])), users: 1 },
+    inboxRowsCleared,
+  })
+  operator.write('users.csv', 'bob,localhost,pw\nnew1,localhost,pw\nnew2,localhost,pw\n')
+  expect(await countsAfter('account importUsers --filename users.csv')).toEqual({ existing: 1, created: 2 })
+
+  const before = await database.count('mam_message')
+  const purge = 'mutation{mam{purgeStep(user:"bob@localhost",before:"2099-01-01"){cursor}}}'
+  expect(await countsAfter(`graphql ${purge}`)).toEqual({
+    messages: before - (await database.count('mam_message')),
+  })
+})
+
+test('a logged URL has no login and no signature', () => {
+  const call = { caller: { role: 'local' }, deployment: { databaseNames: [] } }
+  const args = { url: 'https://me:pw@s3.test/a@b.txt?X-Amz-Signature=1', id: 'x', olderThan: 5, body: 'text' }
+  expect(auditEntry(call, { what: 'command_started', args }).target).toEqual({
+    url: 'https://s3.test/a@b.txt',
+    id: 'x',
+    olderThan: 5,
+  })
 })
