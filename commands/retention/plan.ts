@@ -3,11 +3,12 @@ import { textFlag } from '../../src/cli/flags'
 import { type JobFlags, jobFlags } from '../../src/cli/jobs/flags'
 import { runJob } from '../../src/cli/jobs/run-job'
 import { tell } from '../../src/cli/output/streams'
-import { tabulate, type View } from '../../src/cli/output/view'
+import type { View } from '../../src/cli/output/view'
 import type { Session } from '../../src/cli/session'
 import { parsePolicy } from '../../src/formats/retention/parse-policy'
 import { MAX_BATCH_SIZE } from '../../src/formats/retention/policy'
 import { policySource, readPolicyText } from '../../src/formats/retention/policy-file'
+import type { RetentionPart } from '../../src/generated/types'
 import { ExitCode, UsageError } from '../../src/support/errors'
 import { counted, describeBytes } from '../../src/support/words'
 import { describeOmission, describeTotals } from '../../src/topics/retention/describe'
@@ -17,6 +18,8 @@ export const retentionFlags = jobFlags(
   'Messages, rows or uploads to take at once. The default is 5000.',
   MAX_BATCH_SIZE,
 )
+
+const columns: (keyof RetentionPart)[] = ['kind', 'scope', 'before', 'count', 'bytes', 'held']
 
 type Report = Totals & { asOf: string; dryRun: boolean }
 
@@ -36,13 +39,13 @@ export async function runPolicy(
   const tally = new Tally()
   const args = { policy, asOf: plan?.asOf, batchSize: flags.batchSize }
   const total = plan && plan.messages + plan.rows + plan.objects
-  const left = dryRun ? () => 'The plan is not whole.' : undefined
+  const again = dryRun ? 'The plan is not whole, and a second run starts over.' : undefined
   let asOf = ''
   try {
     await runJob(
       session,
       flags,
-      { label: dryRun ? 'Counting' : 'Deleting', unit: 'items', left },
+      { label: dryRun ? 'Counting' : 'Deleting', unit: 'items', again },
       async (job, progress) => {
         const name = dryRun ? 'retention.planStep' : 'retention.applyStep'
         for await (const step of job.steps((cursor) => api.call(name, { ...args, cursor }))) {
@@ -86,7 +89,10 @@ export async function printReport(session: Session, name: string, report: Report
   await session.print.result(
     name,
     { ...report, message },
-    { view: () => viewOf(report, message), records: () => tabulate('kind', parts) },
+    {
+      view: () => viewOf(report, message),
+      records: () => ({ head: columns, rows: parts.map((part) => columns.map((column) => part[column])) }),
+    },
   )
 }
 

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Counter, Gauge, type Registry } from 'prom-client'
 import { parsePolicy } from '../formats/retention/parse-policy'
@@ -36,7 +36,7 @@ function recorder(registry: Registry): (outcome: RunOutcome) => void {
 
 /** Throws if the policy cannot be read now, while somebody is still watching. */
 export async function retentionSchedule(path: string): Promise<BackgroundTask> {
-  if (path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO())
+  if (path === '-' || (existsSync(path) && !statSync(path).isFile()))
     throw new UsageError('--retention needs a file, since it is read again for each run.')
   let cron = await cronIn(path)
 

@@ -6,7 +6,7 @@ import { Operator } from '../harness/operator'
 import { behindPgBouncer } from '../harness/pgbouncer'
 import { waitFor } from '../harness/processes'
 import { inboxRow } from '../harness/retention'
-import { available } from '../harness/suites'
+import { available, minimalToml } from '../harness/suites'
 
 const LAST_SUCCESS = 'ctl_retention_last_success_timestamp_seconds'
 const policy = (more = '') =>
@@ -141,4 +141,13 @@ describe.skipIf(!available.postgres)('a run on postgres', () => {
     expect(await server.until('retention_failed')).toMatchObject({ code: 'lock_lost', counts: { rows: 1 } })
     await server.kill()
   })
+})
+
+test('a server without a database says that it locks only its own machine, and maxLag needs a replica', async () => {
+  const operator = new Operator().configure(minimalToml)
+  replace(operator, policy('maxLag = "1s"'))
+  const server = await replica(operator)
+  expect(await server.until('retention_failed')).toMatchObject({ code: 'no_replicas' })
+  expect(server.lines('retention_warning')[0].text).toContain(`only replicas that share ${operator.home}`)
+  await server.kill()
 })

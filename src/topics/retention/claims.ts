@@ -4,6 +4,7 @@ import { staticHosts } from '../../deployment/hosts'
 import { findTenant, territoryOf } from '../../deployment/subdomains'
 import { defaultSettings } from '../../formats/config/settings'
 import { ageOf, type Policy, shortestAge } from '../../formats/retention/policy'
+import { nameprep } from '../../formats/xmpp/stringprep'
 import type { Territory } from '../../formats/xmpp/territory'
 import type { RetentionKind, RetentionOmission } from '../../generated/types'
 
@@ -40,10 +41,20 @@ export class Claims {
   }
 
   async claimants(name: string, side: keyof Territory): Promise<string[]> {
+    if (side === 'roomHosts' && this.isSharedRoomHost(name)) return []
     const found = []
     for (const domain of new Set([...nameAndParents(name), ...staticHosts(this.deployment)]))
       if ((await this.territory(domain))?.[side].includes(name)) found.push(domain)
     return found
+  }
+
+  /** Its rooms may be anybody's, even if it is named after one domain. */
+  private isSharedRoomHost(name: string): boolean {
+    const { config } = this.deployment
+    const users = [...(config?.settings ?? [])].filter(
+      ([, { modules }]) => nameprep(modules.mod_mam?.muc?.host ?? '') === name,
+    )
+    return users.length > 1 || users.some(([hostType]) => config?.hostTypes.includes(hostType))
   }
 
   private async territory(domain: string): Promise<Territory | undefined> {

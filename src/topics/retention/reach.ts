@@ -6,6 +6,7 @@ import type { Deployment } from '../../deployment/deployment'
 import { DEFAULT_HOST_TYPE } from '../../deployment/hosts'
 import { archiveSettings, archiveTables } from '../../formats/archive/settings'
 import { backendsInUse, isSql } from '../../formats/config/backends'
+import { describeAddress } from '../../formats/config/database-address'
 import type { HostSettings } from '../../formats/config/settings'
 import { ageOf, FOREVER, retentionKinds, shortestAge } from '../../formats/retention/policy'
 import type { RetentionKind, RetentionOmission } from '../../generated/types'
@@ -52,6 +53,8 @@ async function obstacle(call: Call, hostType: string, kind: RetentionKind): Prom
       : obstacleTo(deployment, backend)?.message
   if (!deployment.hasDatabase(hostType)) return 'The config has no SQL pool for them that ctl can use.'
   const database = await deployment.database(hostType)
+  const pool = typeof settings?.pool === 'object' ? describeAddress(settings.pool) : database.name
+  if (pool !== database.name && !deployment.mayBeACopy) return `They are in ${pool}. Leave out --database.`
   return (await database.catalog()).has(tables[kind]) ? undefined : `${database.name} has no ${tables[kind]}.`
 }
 

@@ -12,8 +12,8 @@ import {
   shortestAge,
 } from '../../formats/retention/policy'
 import type { RetentionKind, RetentionStep } from '../../generated/types'
+import { batchSizeOf } from '../../support/batch-size'
 import { badCursor, cursorParts, encodeCursor } from '../../support/cursor'
-import { CtlError } from '../../support/errors'
 import { rememberLast } from '../../support/remember'
 import { formatMicroseconds, parseMicroseconds } from '../../support/time'
 import { archiveSections } from './archives'
@@ -72,12 +72,11 @@ async function begin(run: Run, tally: Tally): Promise<void> {
 }
 
 export async function retentionStep(
-  { batchSize: limit = DEFAULT_BATCH_SIZE, cursor, ...args }: ArgumentsOf<'retention.applyStep'>,
+  { cursor, ...args }: ArgumentsOf<'retention.applyStep'>,
   call: Call,
   { isApplying }: Pick<Run, 'isApplying'>,
 ): Promise<RetentionStep> {
-  if (limit > MAX_BATCH_SIZE)
-    throw new CtlError('batch_too_large', `The batch size is at most ${MAX_BATCH_SIZE}.`)
+  const limit = batchSizeOf(args, DEFAULT_BATCH_SIZE, MAX_BATCH_SIZE)
   const policy = policyIn(args.policy)
   const now = args.asOf ? parseMicroseconds(args.asOf) : BigInt(Date.now()) * 1000n
   // The cursor fixes the cutoffs, and serves only for the policy whose names were checked.

@@ -5,7 +5,8 @@ import { createDatabase } from '../../harness/databases'
 import { post } from '../../harness/http'
 import { Operator } from '../../harness/operator'
 import { APPLY, chat, inboxRow, inRoom, omissionsOf, PLAN, store, writePolicy } from '../../harness/retention'
-import { available, minimalToml, operatorOf } from '../../harness/suites'
+import { available, minimalToml, operatorOf, recordedToml } from '../../harness/suites'
+import { inTerminal } from '../../harness/terminal'
 
 const MONTH = '[default]\nchat = "30d"\n'
 
@@ -53,6 +54,21 @@ test('apply needs --yes, changes nothing with --dryRun, and says how far it came
   expect(await left()).toHaveLength(2)
 })
 
+test.skipIf(!available.terminal)(
+  'on a terminal, apply asks, and keeps to the cutoffs that it asked about',
+  async () => {
+    const archive = await createArchive('sqlite')
+    const old = await store(archive, [chat('bob@localhost', 'carol@localhost', 40)])
+    writePolicy(archive.operator, MONTH)
+    const terminal = inTerminal(archive.operator, 'retention apply --policy policy.toml')
+    expect(await terminal.shows('Go ahead?')).toContain('This deletes 1 archived message,')
+    const late = await store(archive, [chat('bob@localhost', 'carol@localhost', 30, 'old only by now')])
+    await terminal.answer('Go ahead?', 'y')
+    expect(await terminal.finished()).toMatch(/Deleted 1 archived message,.*\[exit 0\]/s)
+    expect([await old.left(), await late.left()]).toEqual([[], ['old only by now']])
+  },
+)
+
 test('a kind that the policy does not name is kept', async () => {
   const archive = await createArchive('sqlite')
   const { operator, database } = archive
@@ -66,6 +82,21 @@ test('a kind that the policy does not name is kept', async () => {
   writePolicy(operator, '[domains.localhost]\nchat = "30d"\noffline = "500y"')
   expect(await operator.ask(APPLY)).toMatchObject({ messages: 1, rows: 0, objects: 0 })
   expect(await left()).toEqual(['another domain', 'not served', 'another kind'])
+})
+
+test('a room host that domains share goes only by a table of its own', async () => {
+  const archive = await createArchive('sqlite')
+  const operator = operatorOf(
+    archive.database,
+    recordedToml.replaceAll('muclight.@HOST@', 'conference.localhost'),
+  )
+  const { left } = await store(archive, [inRoom('team@conference.localhost', 'erin@example.test', 40)])
+  writePolicy(operator, '[default]\ngroupchat = "30d"\n[domains."example.test"]\ngroupchat = "forever"')
+  expect(omissionsOf((await operator.run(APPLY)).result)).toEqual([
+    'groupchat conference.localhost unknown_domain 1',
+  ])
+  writePolicy(operator, '[domains."conference.localhost"]\nserved = false\ngroupchat = "30d"')
+  expect([(await operator.ask(APPLY)).messages, await left()]).toEqual([1, []])
 })
 
 test("over --endpoint the file is the user's, the cutoffs are fixed, and the audit log has the counts", async () => {
@@ -108,8 +139,9 @@ test('what is out of reach is said, and the rest is done', async () => {
     expect.stringMatching(/^offline: They are in mnesia/),
   ])
 
-  writePolicy(operator, '[default]\nuploads = "1d"')
-  const withoutConfig = await operator.run(APPLY, { env: { CTL_CONFIG: '' } })
+  const user = new Operator({ CTL_DATABASE: database.url })
+  writePolicy(user, '[default]\nuploads = "1d"')
+  const withoutConfig = await user.run(APPLY)
   expect([withoutConfig.exit, omissionsOf(withoutConfig.result)]).toEqual([
     1,
     ['uploads host type default out_of_reach null'],
@@ -123,19 +155,14 @@ test.skipIf(!available.postgres || !available.mysql)(
       createDatabase(available.postgres),
       createDatabase(available.mysql),
     ])
-    await first.insert('domain_settings', [{ domain: 'example.test', host_type: 'bare', status: 1 }])
     await first.insert('inbox', [inboxRow('bob@localhost', 'a@localhost', 40)])
     await second.insert(
       'inbox',
       [40, 20].map((days) => inboxRow('erin@example.test', `a${days}@localhost`, days)),
     )
-    const operator = operatorOf(first)
-    operator.configure(
-      `${readFileSync(operator.env.CTL_CONFIG)}\n[[host_config]]\nhost_type = "bare"\n${second.pool('host_config.')}`.replace(
-        /\[\[host_config\]\]\s*host_type = "bare"\s*\[host_config.modules\]/,
-        '',
-      ),
-    )
+    const operator =
+      new Operator().configure(`[general]\nhosts = ["localhost", "example.test"]\n[modules.mod_inbox]
+      ${first.pool()}\n[[host_config]]\nhost = "example.test"\n${second.pool('host_config.')}`)
     writePolicy(operator, '[default]\ninbox = "30d"')
 
     const nextMonth = operator.write(
@@ -145,6 +172,9 @@ test.skipIf(!available.postgres || !available.mysql)(
     expect((await operator.run(APPLY, { env: { NODE_OPTIONS: `--require ${nextMonth}` } })).code).toBe(
       'clock_ahead',
     )
+    expect(omissionsOf((await operator.run(`${PLAN} --database ${first.url}`)).result)).toEqual([
+      'inbox example.test out_of_reach null',
+    ])
     expect((await operator.ask(APPLY)).rows).toBe(2)
     expect([await first.count('inbox'), await second.count('inbox')]).toEqual([0, 1])
   },
