@@ -37,6 +37,7 @@ export default defineCommand({
       helpValue: 'URL',
       summary: 'Where users reach this server, if that is through a proxy.',
     }),
+    retention: textFlag({ helpValue: 'FILE', summary: 'A retention policy, to apply on its schedule.' }),
     allowPlainHttp: Flags.boolean({ summary: 'Listen beyond loopback without TLS, as behind a proxy.' }),
   },
   globals: deploymentFlags,
@@ -50,9 +51,16 @@ export default defineCommand({
     }
     const { Deployment } = await import('../src/deployment/deployment')
     const { startServer } = await import('../src/server/server')
-    const deployment = await Deployment.open(deploymentOptions(session.globals, session.home))
+    const { retention: retentionPolicy } = flags
+    const tasks = retentionPolicy
+      ? [await (await import('../src/server/retention-schedule')).retentionSchedule(retentionPolicy)]
+      : []
+    const deployment = await Deployment.open({
+      ...deploymentOptions(session.globals, session.home),
+      retentionPolicy,
+    })
     try {
-      const server = await startServer(deployment, flags)
+      const server = await startServer(deployment, { ...flags, tasks })
       const stopRequested = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')])
       const { username, source } = server.login
       await writeOut(

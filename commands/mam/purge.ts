@@ -1,33 +1,27 @@
 import { Flags } from '@oclif/core'
 import { checkOneSelection, countMessages, kindFlag, selectionFlags } from '../../src/cli/archive-jobs'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
+import { cutoffFlags, cutoffOf, requireCutoff } from '../../src/cli/cutoff'
 import { defineCommand } from '../../src/cli/define-command'
-import { durationFlag, textFlag, timeFlag } from '../../src/cli/flags'
+import { textFlag } from '../../src/cli/flags'
 import { jobFlags } from '../../src/cli/jobs/flags'
 import { purgeAndKeep, purgeForGood } from '../../src/cli/jobs/purge'
 import { runJob } from '../../src/cli/jobs/run-job'
 import { readMessageId } from '../../src/formats/archive/message-id'
 import { MAX_BATCH } from '../../src/support/batch-size'
 import { CtlError, ExitCode, UsageError } from '../../src/support/errors'
-import { formatMicroseconds, parseMicroseconds } from '../../src/support/time'
+import { formatMicroseconds } from '../../src/support/time'
 import { counted } from '../../src/support/words'
 
-interface Cutoff {
-  before?: string
-  olderThan?: number
-  orphans?: boolean
-  with?: string
-}
-
-/** In microseconds. */
-function cutoffOf({ before, olderThan, orphans, with: party }: Cutoff, id: bigint | undefined): bigint {
-  if (before !== undefined) return parseMicroseconds(before)
-  if (olderThan === undefined && id !== undefined) return (id >> 8n) + 1n
-  if (olderThan === undefined && (orphans || party)) return BigInt(Date.now() + 1) * 1000n
-  if (olderThan === undefined) throw new UsageError('Give --before TIME or --olderThan AGE.')
-  if (olderThan < 1000 || olderThan > Date.now())
-    throw new UsageError('--olderThan must be at least a second, and end after 1970.')
-  return BigInt(Date.now() - olderThan) * 1000n
+/** Whatever is named singly needs no cutoff. */
+function cutoffFor(
+  flags: Parameters<typeof cutoffOf>[0] & { orphans?: boolean; with?: string },
+  id?: bigint,
+): string {
+  if (id !== undefined) return cutoffOf(flags) ?? formatMicroseconds((id >> 8n) + 1n)
+  if (flags.orphans || flags.with)
+    return cutoffOf(flags) ?? formatMicroseconds(BigInt(Date.now() + 1) * 1000n)
+  return requireCutoff(flags)
 }
 
 export default defineCommand({
@@ -54,11 +48,7 @@ export default defineCommand({
       helpValue: 'ID',
       summary: 'Only this message, by its id or stanza id. It needs no cutoff.',
     }),
-    before: timeFlag({
-      exclusive: ['olderThan'],
-      summary: 'The cutoff. Without a zone it is UTC.',
-    }),
-    olderThan: durationFlag({ helpValue: 'AGE', summary: 'The cutoff as an age, such as 12h, 30d or 6mo.' }),
+    ...cutoffFlags,
     keep: textFlag({
       helpValue: 'FILE',
       exclusive: ['orphans'],
@@ -78,7 +68,7 @@ export default defineCommand({
       throw new UsageError('--id is not an id or a stanza id, as `ctl mam search` shows them.')
     if (keep === '-')
       throw new UsageError('--keep needs a file, since a pipe cannot tell that it has stored a batch.')
-    const before = formatMicroseconds(cutoffOf(flags, id))
+    const before = cutoffFor(flags, id)
     const args = { ...flags, before, id: id?.toString() }
     const owner = flags.user ?? flags.room ?? flags.domain ?? (flags.orphans ? 'no owner' : 'every archive')
     const api = await session.jobApi()

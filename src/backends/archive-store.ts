@@ -3,6 +3,7 @@ import type { StoredFormat } from '../formats/archive/payload'
 import type { ArchiveKind } from '../formats/archive/settings'
 import type { BareJid, Jid } from '../formats/xmpp/jid'
 import type { Territory } from '../formats/xmpp/territory'
+import type { HostStep } from './archive-hosts'
 
 /** The archive of one user or room, those of a domain, those whose owner is gone, or with none of these, all. */
 export interface Owners {
@@ -149,6 +150,8 @@ export interface ArchiveStore {
 
   /** Whether anything is stored under one of the names, be it only that an archive once was. */
   knows(territory: Territory): Promise<boolean>
+  /** Gives each name that may have archives under it, once. */
+  nextHost(after?: Place): Promise<HostStep>
   /** Archive by archive, oldest first. Deleting a page's messages does not disturb the walk. */
   scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page>
   /** Newest first. */

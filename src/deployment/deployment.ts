@@ -14,6 +14,8 @@ export interface DeploymentOptions {
   configPath?: string
   databaseUrl?: string
   auditLog?: string
+  /** The file that `ctl serve` applies on a schedule. */
+  retentionPolicy?: string
   /** For the commands that report on a config's mistakes, and so must start in spite of them. */
   tolerateBadConfig?: boolean
   /** Node name to the URL of its admin API. */

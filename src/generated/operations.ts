@@ -28,6 +28,7 @@ export interface Operations {
   'domain.previewRemoval': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Array<Types.TableRows> }
   'gdpr.retrievePersonalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; resultFilepath: Types.Scalars['String']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.personalData': { args: { username: Types.Scalars['UserName']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.PersonalDataPage }
+  'httpUpload.listStep': { args: { domain?: Types.Scalars['DomainName']['input']; before?: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UploadListStep }
   'mam.search': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; with?: Types.Scalars['JID']['input']; after?: Types.Scalars['DateTime']['input']; before?: Types.Scalars['DateTime']['input']; text?: Types.Scalars['NonEmptyString']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.SearchPage }
   'mam.statsStep': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStats }
   'mam.exportStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ExportStep }
@@ -39,6 +40,8 @@ export interface Operations {
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
+  'retention.policy': { args: {  }; result: Types.RetentionPolicy }
+  'retention.planStep': { args: { policy: Types.Scalars['String']['input']; asOf?: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RetentionStep }
   'database.init': { args: { version?: Types.Scalars['NonEmptyString']['input']; replicationFactor?: Types.Scalars['PosInt']['input'] }; result: Types.DatabaseInitPayload }
   'database.upgradeStep': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UpgradeProgress }
   'database.backup': { args: { filename: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input'] }; result: Types.Transfer }
@@ -65,12 +68,15 @@ export interface Operations {
   'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input']; dropArchiveId?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
   'httpUpload.getUrl': { args: { domain: Types.Scalars['DomainName']['input']; filename: Types.Scalars['NonEmptyString']['input']; size: Types.Scalars['PosInt']['input']; contentType?: Types.Scalars['String']['input']; timeout: Types.Scalars['PosInt']['input'] }; result: Types.FileUrls }
   'httpUpload.check': { args: { domain: Types.Scalars['DomainName']['input']; origin?: Types.Scalars['String']['input'] }; result: Types.CheckReport }
+  'httpUpload.remove': { args: { url: Types.Scalars['String']['input']; domain?: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.StoredUpload }
+  'httpUpload.purgeStep': { args: { domain?: Types.Scalars['DomainName']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; dryRun?: Types.Scalars['Boolean']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.UploadPurgeStep }
   'mam.purgeStep': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; orphans?: Types.Scalars['Boolean']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; with?: Types.Scalars['JID']['input']; id?: Types.Scalars['String']['input']; before: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.CountStep }
   'mam.purgeKept': { args: { user?: Types.Scalars['BareJID']['input']; room?: Types.Scalars['BareJID']['input']; domain?: Types.Scalars['DomainName']['input']; all?: Types.Scalars['Boolean']['input']; kind?: Types.ArchiveKind; before: Types.Scalars['DateTime']['input']; cursor?: Types.Scalars['String']['input']; keys: Array<Types.Scalars['String']['input']> }; result: Types.CountStep }
   'mam.importLines': { args: { lines: Array<Types.Scalars['String']['input']>; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
   'mam.importBlock': { args: { block: Types.Scalars['Bytes']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.ArchiveStep }
   'mam.convertStep': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
   'mam.migrateSendersStep': { args: { domain?: Types.Scalars['DomainName']['input']; shard?: Types.Scalars['PosInt']['input']; shards?: Types.Scalars['PosInt']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.ArchiveStep }
+  'retention.applyStep': { args: { policy: Types.Scalars['String']['input']; asOf?: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RetentionStep }
 }
 export const operationTable: Record<keyof Operations, OperationSpec> = {
   "checkAuth": {
@@ -422,6 +428,30 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ file columns rows cursor }"
+  },
+  "httpUpload.listStep": {
+    "name": "httpUpload.listStep",
+    "kind": "query",
+    "description": "One page of the stored uploads. It may be short or empty, and still have a cursor.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": "The domain whose bucket it is. Needed when the config has several."
+      },
+      "before": {
+        "type": "DateTime",
+        "description": "Only uploads from before this time."
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": "Objects to look at. More than 1,000 means 1,000."
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ uploads { uploadedAt size filename url } others cursor }"
   },
   "mam.search": {
     "name": "mam.search",
@@ -783,6 +813,37 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ stanzas { sender timestamp stanza_id stanza } limit }"
+  },
+  "retention.policy": {
+    "name": "retention.policy",
+    "kind": "query",
+    "description": "The policy that this server applies on a schedule, as its file is now. Without one, the error is no_policy.",
+    "args": {},
+    "selection": "{ path text }"
+  },
+  "retention.planStep": {
+    "name": "retention.planStep",
+    "kind": "query",
+    "description": "Count a bounded part of what a policy would delete. Call it again with the cursor, until that is null.",
+    "args": {
+      "policy": {
+        "type": "String!",
+        "description": "The policy's TOML."
+      },
+      "asOf": {
+        "type": "DateTime",
+        "description": "The time from which ages count. The default is that of the first step."
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": "How many messages, rows or uploads to take at once."
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ asOf messages rows objects bytes parts { kind scope before count bytes held } leftOut { kind scope code count message } cursor }"
   },
   "database.init": {
     "name": "database.init",
@@ -1267,6 +1328,56 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     },
     "selection": "{ ok steps { step status code message advice } }"
   },
+  "httpUpload.remove": {
+    "name": "httpUpload.remove",
+    "kind": "mutation",
+    "description": "Delete one uploaded file.",
+    "args": {
+      "url": {
+        "type": "String!",
+        "description": "The file's link."
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": "Look only in this domain's bucket."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "",
+        "isSwitch": true
+      }
+    },
+    "selection": "{ uploadedAt size filename url }"
+  },
+  "httpUpload.purgeStep": {
+    "name": "httpUpload.purgeStep",
+    "kind": "mutation",
+    "description": "Delete one page's uploads from before a time. If any step has failed to delete one, the last is an error.",
+    "args": {
+      "domain": {
+        "type": "DomainName",
+        "description": "The domain whose bucket it is. Needed when the config has several."
+      },
+      "before": {
+        "type": "DateTime!",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": "Objects to look at. More than 1,000 means 1,000."
+      },
+      "dryRun": {
+        "type": "Boolean",
+        "description": "Only count them.",
+        "isSwitch": true
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ location objects bytes failed others cursor }"
+  },
   "mam.purgeStep": {
     "name": "mam.purgeStep",
     "kind": "mutation",
@@ -1472,5 +1583,29 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ examined changed problems { id archive code reason } cursor }"
+  },
+  "retention.applyStep": {
+    "name": "retention.applyStep",
+    "kind": "mutation",
+    "description": "Delete a bounded part of what a policy expires. The run is whole only if no step has anything in leftOut.",
+    "args": {
+      "policy": {
+        "type": "String!",
+        "description": "The policy's TOML."
+      },
+      "asOf": {
+        "type": "DateTime",
+        "description": "The time from which ages count. Give that of a plan, to delete nothing younger than it counted."
+      },
+      "batchSize": {
+        "type": "PosInt",
+        "description": "How many messages, rows or uploads to take at once."
+      },
+      "cursor": {
+        "type": "String",
+        "description": ""
+      }
+    },
+    "selection": "{ asOf messages rows objects bytes parts { kind scope before count bytes held } leftOut { kind scope code count message } cursor }"
   }
 }

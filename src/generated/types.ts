@@ -608,9 +608,23 @@ export type ErasePayload = {
   inboxRowsCleared: Scalars['NonNegInt']['output'];
 };
 
+export type HttpUploadAdminQuery = {
+  listStep: Maybe<UploadListStep>;
+};
+
+
+export type HttpUploadAdminQuerylistStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  before?: InputMaybe<Scalars['DateTime']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
 export type HttpUploadAdminMutation = {
   getUrl: Maybe<FileUrls>;
   check: Maybe<CheckReport>;
+  remove: Maybe<StoredUpload>;
+  purgeStep: Maybe<UploadPurgeStep>;
 };
 
 
@@ -626,6 +640,44 @@ export type HttpUploadAdminMutationgetUrlArgs = {
 export type HttpUploadAdminMutationcheckArgs = {
   domain: Scalars['DomainName']['input'];
   origin?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type HttpUploadAdminMutationremoveArgs = {
+  url: Scalars['String']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+
+export type HttpUploadAdminMutationpurgeStepArgs = {
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  before: Scalars['DateTime']['input'];
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type StoredUpload = {
+  uploadedAt: Scalars['DateTime']['output'];
+  size: Scalars['NonNegInt']['output'];
+  filename: Scalars['String']['output'];
+  url: Scalars['String']['output'];
+};
+
+export type UploadListStep = {
+  uploads: Array<StoredUpload>;
+  others: Scalars['NonNegInt']['output'];
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type UploadPurgeStep = {
+  location: Scalars['String']['output'];
+  objects: Scalars['NonNegInt']['output'];
+  bytes: Scalars['NonNegInt']['output'];
+  failed: Scalars['NonNegInt']['output'];
+  others: Scalars['NonNegInt']['output'];
+  cursor: Maybe<Scalars['String']['output']>;
 };
 
 export type FileUrls = {
@@ -955,6 +1007,71 @@ export type MnesiaRecordOutcome =
   | 'existing'
   | 'failed';
 
+export type RetentionAdminQuery = {
+  policy: Maybe<RetentionPolicy>;
+  planStep: Maybe<RetentionStep>;
+};
+
+
+export type RetentionAdminQueryplanStepArgs = {
+  policy: Scalars['String']['input'];
+  asOf?: InputMaybe<Scalars['DateTime']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type RetentionAdminMutation = {
+  applyStep: Maybe<RetentionStep>;
+};
+
+
+export type RetentionAdminMutationapplyStepArgs = {
+  policy: Scalars['String']['input'];
+  asOf?: InputMaybe<Scalars['DateTime']['input']>;
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+export type RetentionPolicy = {
+  path: Scalars['String']['output'];
+  text: Scalars['String']['output'];
+};
+
+export type RetentionKind =
+  | 'chat'
+  | 'groupchat'
+  | 'inbox'
+  | 'offline'
+  | 'uploads';
+
+export type RetentionStep = {
+  asOf: Scalars['DateTime']['output'];
+  messages: Scalars['NonNegInt']['output'];
+  rows: Scalars['NonNegInt']['output'];
+  objects: Scalars['NonNegInt']['output'];
+  bytes: Maybe<Scalars['NonNegInt']['output']>;
+  parts: Array<RetentionPart>;
+  leftOut: Array<RetentionOmission>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type RetentionPart = {
+  kind: RetentionKind;
+  scope: Scalars['String']['output'];
+  before: Scalars['DateTime']['output'];
+  count: Scalars['NonNegInt']['output'];
+  bytes: Maybe<Scalars['NonNegInt']['output']>;
+  held: Scalars['NonNegInt']['output'];
+};
+
+export type RetentionOmission = {
+  kind: RetentionKind;
+  scope: Scalars['String']['output'];
+  code: Scalars['String']['output'];
+  count: Maybe<Scalars['NonNegInt']['output']>;
+  message: Scalars['String']['output'];
+};
+
 export type ProtectionType =
   | 'PUBLIC'
   | 'GLOBAL'
@@ -971,10 +1088,12 @@ export type AdminQuery = {
   config: Maybe<ConfigAdminQuery>;
   domain: Maybe<DomainAdminQuery>;
   gdpr: Maybe<GdprAdminQuery>;
+  httpUpload: Maybe<HttpUploadAdminQuery>;
   mam: Maybe<MamAdminQuery>;
   stanza: Maybe<StanzaAdminQuery>;
   muc: Maybe<MUCAdminQuery>;
   muc_light: Maybe<MUCLightAdminQuery>;
+  retention: Maybe<RetentionAdminQuery>;
 };
 
 export type AdminMutation = {
@@ -985,6 +1104,7 @@ export type AdminMutation = {
   gdpr: Maybe<GdprAdminMutation>;
   httpUpload: Maybe<HttpUploadAdminMutation>;
   mam: Maybe<MamAdminMutation>;
+  retention: Maybe<RetentionAdminMutation>;
 };
 
 export type AdminAuthInfo = {

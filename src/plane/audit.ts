@@ -60,6 +60,7 @@ export function auditEntry(
   if (Array.isArray(batch)) target.rows = batch.length
   // A generated name is known only from the answer.
   if (operation === 'account.registerUser') target.user = Reflect.get(Object(result), 'jid')
+  if (operation === 'retention.applyStep' && result) target.parts = Object(result).parts
   const jid = target.user ?? target.caller ?? target.room
   return {
     level: levels[what],

@@ -16,6 +16,7 @@ const topics: { [Topic in TopicOf<OperationName>]: () => Promise<{ resolvers: Re
   mam: () => import('../topics/mam/resolvers'),
   muc: () => import('../topics/muc/resolvers'),
   muc_light: () => import('../topics/muc_light/resolvers'),
+  retention: () => import('../topics/retention/resolvers'),
   stanza: () => import('../topics/stanza/resolvers'),
 }
 

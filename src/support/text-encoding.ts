@@ -13,7 +13,10 @@ export function detectEncoding(start: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-1
 
 /** A small text file as an editor saved it: UTF-8 or UTF-16, with or without a mark, any line ends. */
 export function readTextFile(path: string): string {
-  const bytes = readBytes(path)
+  return decodeText(readBytes(path), path)
+}
+
+export function decodeText(bytes: Uint8Array, path: string): string {
   const encoding = detectEncoding(bytes)
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n')

@@ -4,6 +4,7 @@ import { type BareJid, formatBareJid, splitJid } from '../../formats/xmpp/jid'
 import type { Territory } from '../../formats/xmpp/territory'
 import { mapInLanes } from '../../support/concurrency'
 import { chunksOf, sum } from '../../support/lists'
+import type { HostStep } from '../archive-hosts'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
   Count,
@@ -23,6 +24,7 @@ import type {
 } from '../archive-store'
 import { inPasses, type Rows, readCautiously, sortOut, totalsByScan, walkAll } from '../archive-walks'
 import { deleteMessages, extras } from './deletion'
+import { nextHost } from './hosts'
 import { layouts } from './layout'
 import { latest, mayLackSenders, toMessage, writtenBy } from './lookups'
 import { type Copies, MessageTable, placeAfter, type Row, type RowQuery } from './message-table'
@@ -62,6 +64,10 @@ export class CassandraStore implements StandaloneStore {
     for await (const { rows } of walkAll((after) => table.walk({ territory }, query, { after, limit: 1 })))
       if (rows.length > 0) return true
     return false
+  }
+
+  async nextHost(after?: Place): Promise<HostStep> {
+    return nextHost(await this.open(), after)
   }
 
   async scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page> {

@@ -4,6 +4,7 @@ import { type BareJid, formatBareJid, formatJid, type Jid, splitJid } from '../.
 import type { Territory } from '../../formats/xmpp/territory'
 import { CtlError } from '../../support/errors'
 import { chunksOf } from '../../support/lists'
+import type { HostStep } from '../archive-hosts'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
   Count,
@@ -24,6 +25,7 @@ import type {
 import { byArchive, CAUTIOUS_ROWS, sortOut, totalsByScan, withinPage } from '../archive-walks'
 import type { Client } from './client'
 import { type Document, documentId, toDocument, toMessage, toSource } from './documents'
+import { nextHost } from './hosts'
 import { layouts } from './layout'
 import { type Action, MessageIndex } from './message-index'
 import { MAX_HITS, ownedBy, walkDocuments } from './walk'
@@ -69,6 +71,10 @@ export class ElasticStore implements StandaloneStore {
 
   async knows(territory: Territory): Promise<boolean> {
     return (await this.count({ territory }, {})).messages > 0
+  }
+
+  async nextHost(after?: Place): Promise<HostStep> {
+    return nextHost(await this.open(), after)
   }
 
   async scan(owners: Owners, walk: Walk, belowId?: bigint): Promise<Page> {

@@ -1,28 +1,12 @@
-// PostgreSQL as large deployments have it.
-import { rmSync, writeFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { atCleanup } from '../../harness/cleanup'
 import { createDatabase } from '../../harness/databases'
 import { expectMeaningKept, fillAs, rowsOf, shapeOf } from '../../harness/old-databases'
 import { Operator } from '../../harness/operator'
-import { freePort, serverDirectory, startDaemon } from '../../harness/processes'
+import { behindPgBouncer } from '../../harness/pgbouncer'
 import { available } from '../../harness/suites'
 
 const upgrade = 'database upgrade --to 6.8.0 --domain old.test --yes'
 const newDatabase = (version) => createDatabase(available.postgres, version)
-
-async function behindPgBouncer(databaseUrl) {
-  const url = new URL(databaseUrl)
-  const { directory, as } = serverDirectory('postgres')
-  const port = await freePort()
-  const settings = `[databases]\n* = host=127.0.0.1 port=${url.port} user=${url.username} password=${url.password}
-[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\nserver_round_robin = 1\n`
-  writeFileSync(`${directory}/pgbouncer.ini`, settings)
-  atCleanup(() => rmSync(directory, { recursive: true }))
-  atCleanup(await startDaemon('pgbouncer', ['pgbouncer.ini'], as, /process up/))
-  url.port = port
-  return url.href
-}
 
 describe.skipIf(!available.postgres)('an upgrade of PostgreSQL', () => {
   async function expectUpgrade(database, url = database.url) {

@@ -5,6 +5,7 @@ import { type JidFormat, storeJid } from '../../../formats/archive/stored-jid'
 import { type BareJid, formatBareJid, type Jid } from '../../../formats/xmpp/jid'
 import type { Territory } from '../../../formats/xmpp/territory'
 import { checkParts, DIGITS } from '../../../support/cursor'
+import type { HostStep } from '../../archive-hosts'
 import type {
   Count,
   Filter,
@@ -19,6 +20,7 @@ import type {
 } from '../../archive-store'
 import type { Database } from '../database'
 import type { ArchiveTable, Position } from './archive-table'
+import { nextHost } from './sql-hosts'
 import { namesOf, numbersOf } from './sql-owners'
 import { type Row, type RowFilter, toMessage } from './sql-rows'
 
@@ -56,6 +58,10 @@ export class SqlReader {
 
   async knows(territory: Territory): Promise<boolean> {
     return (await this.table.archives({ territory }, -1)).length > 0
+  }
+
+  async nextHost(after?: Place): Promise<HostStep> {
+    return nextHost(this.database, after)
   }
 
   async scan(owners: Owners, { after, limit, shard }: Walk, belowId?: bigint): Promise<Page> {
