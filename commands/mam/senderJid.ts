@@ -33,7 +33,6 @@ export default defineCommand({
       session.warn(`${messageOf(error)} The reasons for failures are not kept.`)
     }
     const format = args.format === 'xml' ? 'xml' : 'eterm'
-    for await (const answers of answerFrames(format, readChunks(args.file ?? '-'), onFailure))
-      await writeOut(answers)
+    await answerFrames(format, readChunks(args.file ?? '-'), writeOut, onFailure)
   },
 })

@@ -3,9 +3,15 @@ import { constants, createInflate, deflateSync, inflateSync } from 'node:zlib'
 /** Gives a buffer that starts with exactly `size` inflated bytes, or undefined. The next call may reuse it. */
 export type Inflater = (input: Buffer, start: number, end: number, size: number) => Buffer | undefined
 
+/**
+ * With room to spare, zlib reaches the checksum, and longer content shows. It also keeps to its fast loop, which
+ * it leaves when the longest match, 258 bytes, might not fit. That would be half of a typical stanza.
+ */
+const SPARE_BYTES = 512
+
 export const inflateOnce: Inflater = (input, start, end, size) => {
   try {
-    const chunkSize = Math.max(size + 1, constants.Z_MIN_CHUNK)
+    const chunkSize = size + SPARE_BYTES
     const output = inflateSync(input.subarray(start, end), { chunkSize, maxOutputLength: size + 1 })
     return output.length === size ? output : undefined
   } catch {
@@ -25,19 +31,19 @@ interface ZlibInternals {
 
 /** inflateSync spends most of its time on making a stream. This keeps one, and is several times faster. */
 function reusingInflater(): Inflater {
-  const stream = createInflate() as unknown as ZlibInternals
+  const { _handle: handle, _writeState: writeState } = createInflate() as unknown as ZlibInternals
   let output = Buffer.allocUnsafe(2 ** 16)
   let failed = false
-  stream._handle.onerror = () => {
+  handle.onerror = () => {
     failed = true
   }
   return (input, start, end, size) => {
-    if (size >= output.length) output = Buffer.allocUnsafe(Math.max(size + 1, output.length * 2))
+    const room = size + SPARE_BYTES
+    if (room > output.length) output = Buffer.allocUnsafe(Math.max(room, output.length * 2))
     failed = false
-    stream._handle.reset()
-    // With a byte to spare, zlib reaches the checksum, and longer content shows.
-    stream._handle.writeSync(constants.Z_FINISH, input, start, end - start, output, 0, size + 1)
-    return !failed && stream._writeState[0] === 1 ? output : undefined
+    handle.reset()
+    handle.writeSync(constants.Z_FINISH, input, start, end - start, output, 0, room)
+    return !failed && writeState[0] === SPARE_BYTES ? output : undefined
   }
 }
 

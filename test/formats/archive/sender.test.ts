@@ -26,11 +26,10 @@ async function streamed(bytes, cuts) {
   const ends = [0, ...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length]
   let output = ''
   try {
-    for await (const answers of answerFrames(
-      'eterm',
-      ends.slice(1).map((end, index) => bytes.subarray(ends[index], end)),
-    ))
+    const chunks = ends.slice(1).map((end, index) => bytes.subarray(ends[index], end))
+    await answerFrames('eterm', chunks, async (answers) => {
       output += answers
+    })
   } catch (error) {
     if (!(error instanceof CtlError)) throw error
     output += error.message
@@ -91,11 +90,12 @@ test("the reusing inflater is in use, and agrees with zlib's own", () => {
   expect(inflate).not.toBe(inflateOnce)
   fc.assert(
     fc.property(
-      fc.string({ maxLength: 200 }).chain((text) => {
+      fc.tuple(fc.string({ maxLength: 200 }), fc.constantFrom(1, 1, 200)).chain(([part, times]) => {
+        const text = part.repeat(times)
         const intact = fc.constant(deflateSync(text))
         return fc.tuple(
           fc.oneof(intact, mutated(intact)),
-          fc.constantFrom(0, 0, 1, -1).map((off) => Math.max(0, text.length + off)),
+          fc.constantFrom(0, 0, 0, 1, -1, -512, -513).map((off) => Math.max(0, text.length + off)),
         )
       }),
       ([input, size]) => {

@@ -59,6 +59,28 @@ test.skipIf(!available.erlang).each([
   expect(stdout === readFileSync(operator.path('corpus.expected'), 'utf8')).toBe(true)
 })
 
+test('bursts from a pipe are answered in full while the writer waits, and up to a bad length line', async () => {
+  const { child, stdout, finished } = operator.start('mam senderJid eterm')
+  const jids = Array.from({ length: 3000 }, (_, index) => `żółć${index}@b`)
+  const frames = jids.map((jid) => frame(encodings.currentCompressed(groupchat(jid, 'text'))))
+  let expected = ''
+  const send = (from, to) => {
+    expected += jids.slice(from, to).map(answerFor).join('')
+    child.stdin.write(Buffer.concat(frames.slice(from, to)))
+  }
+  // Other threads take the larger bursts, once they have started.
+  for (let round = 0; round < 24; round++) {
+    send(round, round + [2900, 1, 100][round % 3])
+    await waitFor(`the answers of round ${round}`, () => stdout().length >= expected.length, 20_000)
+  }
+  for (let round = 0; round < 10; round++) send(round)
+  // The pipe stays open: the end must not wait for the writer either.
+  child.stdin.write('x')
+  const { exit, stderr } = await finished
+  expect([exit, stdout() === expected]).toEqual([1, true])
+  expect(stderr).toContain('Bad length line')
+})
+
 test.each(Object.keys(encodings))('%s payloads past a limit get -1, and the stream goes on', async (name) => {
   const nested = (levels) => (levels === 0 ? 'text' : element('a', {}, nested(levels - 1)))
   const bodies = [nested(255), nested(256), 'x'.repeat(2 ** 24 - 500), 'x'.repeat(2 ** 24), 'small']

@@ -1,3 +1,5 @@
+// The global Buffer is a getter, which is slow to call for every frame.
+import { Buffer } from 'node:buffer'
 import { findSender, type PayloadFormat } from '../../../formats/archive/sender/find-sender'
 import { NotGroupchat, type Outcome } from '../../../formats/archive/sender/outcome'
 

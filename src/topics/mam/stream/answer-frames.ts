@@ -1,50 +1,67 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { findSender, type PayloadFormat } from '../../../formats/archive/sender/find-sender'
 import type { Outcome } from '../../../formats/archive/sender/outcome'
 import { tooLarge } from '../../../formats/xmpp/payload-limits'
 import { answerBatch, formatAnswer } from './answer-batch'
 import { FrameSplitter } from './frame-splitter'
-import { WorkerTeam } from './worker-team'
+import { OrderedOutput } from './ordered-output'
+import { BATCH_BYTES, WorkerTeam } from './worker-team'
 
 export type FailureListener = (failure: { offset: number; answer: string; reason: string }) => void
 
-/** Yields the answers to each chunk's frames before asking for the next, so a caller can work in lockstep. */
-export async function* answerFrames(
+/** How many batches the reading may be ahead of the writing. */
+const MAX_BACKLOG = 16
+
+/** Reads on while other threads answer. No answer waits for more input, so a caller can work in lockstep. */
+export async function answerFrames(
   format: PayloadFormat,
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  write: (answers: string) => Promise<void>,
   onFailure?: FailureListener,
-): AsyncGenerator<string> {
-  let chunk: Buffer = Buffer.alloc(0)
-  let answers = ''
-  /** The frames that lie whole in the chunk, to be answered together. */
+): Promise<void> {
+  const team = new WorkerTeam(format)
+  const output = new OrderedOutput(write)
+  let piece: Buffer = Buffer.alloc(0)
+  /** The frames that lie whole in the piece, to be answered together. */
   const batch: number[] = []
+  /** For the frames ahead of those. */
+  let answers = ''
 
   const answerNow = (outcome: Outcome, offset: number) => {
     const answer = formatAnswer(outcome)
-    answers += answerBatch(format, chunk, batch.splice(0)) + answer
+    answers += answerBatch(format, piece, batch.splice(0)) + answer
     if (typeof outcome !== 'string') onFailure?.({ offset, answer: answer.trim(), reason: outcome.reason })
   }
   const splitter = new FrameSplitter({
     frame(bytes, start, end, offset) {
-      if (bytes === chunk && !onFailure) batch.push(start, end)
+      if (bytes === piece && !onFailure) batch.push(start, end)
       else answerNow(findSender(format, bytes, start, end), offset)
     },
     oversized: (offset) => answerNow(tooLarge, offset),
   })
+  const finishPiece = () => {
+    const [earlier, bounds] = [answers, batch.splice(0)]
+    answers = ''
+    const later = team.offer(piece, bounds)
+    if (later) output.add(later.then((text) => earlier + text))
+    else if (earlier || bounds.length > 0) output.add(earlier + answerBatch(format, piece, bounds))
+  }
 
-  const team = new WorkerTeam(format)
   try {
-    for await (chunk of chunks) {
-      try {
-        splitter.push(chunk)
-      } finally {
-        // Also before a bad length line: the frames ahead of it have their answers.
-        answers += await team.answer(chunk, batch.splice(0))
-        if (answers) yield answers
-        answers = ''
+    for await (const chunk of chunks) {
+      for (let start = 0; start < chunk.length; start += BATCH_BYTES) {
+        piece = chunk.subarray(start, start + BATCH_BYTES)
+        splitter.push(piece)
+        finishPiece()
+        await output.catchUp(MAX_BACKLOG)
+        // Workers are heard only when the event loop turns, which a full pipe can put off.
+        await nextTurn()
       }
     }
     splitter.end()
   } finally {
-    await team.close()
+    // Also at a bad length line: the frames ahead of it have their answers.
+    finishPiece()
+    await output.catchUp().finally(() => team.close())
   }
 }

@@ -2,8 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { answerBatch } from './answer-batch'
 
-const bytes = Buffer.from(workerData.shared)
-parentPort?.on('message', (bounds: Int32Array) =>
-  parentPort?.postMessage(answerBatch(workerData.format, bytes, bounds)),
+parentPort?.on('message', ({ slot, bounds }: { slot: number; bounds: Int32Array }) =>
+  parentPort?.postMessage(answerBatch(workerData.format, Buffer.from(workerData.shared, slot), bounds)),
 )
 parentPort?.postMessage('ready')
