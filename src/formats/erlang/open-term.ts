@@ -9,6 +9,13 @@ const COMPRESSED_HEADER_BYTES = 6
 
 let inflate: Inflater | undefined
 
+/** The size that a compressed term declares, and is held to. Of any other payload, its length. */
+export function openedSize(bytes: Buffer, start: number, end: number): number {
+  const isCompressed =
+    end - start > COMPRESSED_HEADER_BYTES && bytes[start] === VERSION && bytes[start + 1] === Tag.compressed
+  return isCompressed ? bytes.readUInt32BE(start + 2) : end - start
+}
+
 /** A reader of a plain or compressed term. Finish with it before opening the next: they share a buffer. */
 export function openTerm(bytes: Buffer, start = 0, end = bytes.length): TermReader {
   if (end - start < 2 || bytes[start] !== VERSION) throw notATerm

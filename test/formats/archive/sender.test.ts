@@ -8,7 +8,7 @@ import { chooseInflater, inflateOnce } from '../../../src/formats/erlang/inflate
 import { CtlError } from '../../../src/support/errors'
 import { formatAnswer } from '../../../src/topics/mam/stream/answer-batch'
 import { answerFrames } from '../../../src/topics/mam/stream/answer-frames'
-import { anyStanza, encodings, frame, MUC_USER, mutated } from '../../harness/stanzas'
+import { anyStanza, encodings, frame, groupchat, MUC_USER, mutated } from '../../harness/stanzas'
 
 const termEncodings = Object.keys(encodings).filter((name) => name !== 'xml')
 const anyTerm = fc
@@ -106,6 +106,16 @@ test("the reusing inflater is in use, and agrees with zlib's own", () => {
     ),
     { numRuns: 2000 },
   )
+})
+
+test('huge answers to small frames are written one at a time, in order', async () => {
+  const jids = ['a@b', ...[...'abcde'].map((letter) => letter.repeat(1e6)), 'c@d']
+  const bytes = Buffer.concat(jids.map((jid) => frame(encodings.currentCompressed(groupchat(jid)))))
+  const writes = []
+  await answerFrames('eterm', [bytes.subarray(0, 9), bytes.subarray(9)], async (answers) => {
+    writes.push(answers)
+  })
+  expect(writes.join('|') === jids.map(formatAnswer).join('|')).toBe(true)
 })
 
 test('a stream, whole or mutated, gives the same output however it is cut', async () => {

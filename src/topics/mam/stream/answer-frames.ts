@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { findSender, type PayloadFormat } from '../../../formats/archive/sender/find-sender'
 import type { Outcome } from '../../../formats/archive/sender/outcome'
+import { openedSize } from '../../../formats/erlang/open-term'
 import { tooLarge } from '../../../formats/xmpp/payload-limits'
 import { answerBatch, formatAnswer } from './answer-batch'
 import { FrameSplitter } from './frame-splitter'
@@ -11,6 +12,15 @@ export type FailureListener = (failure: { offset: number; answer: string; reason
 
 /** How many batches the reading may be ahead of the writing. */
 const MAX_BACKLOG = 16
+const MAX_OPENED_BYTES = 16 * BATCH_BYTES
+
+/** An answer can be as long as its inflated frame, so the answers to bombs must not pile up. */
+function mayFillMemory(bytes: Buffer, bounds: number[]): boolean {
+  let size = 0
+  for (let index = 0; index < bounds.length; index += 2)
+    size += openedSize(bytes, bounds[index] as number, bounds[index + 1] as number)
+  return size > MAX_OPENED_BYTES
+}
 
 /** Reads on while other threads answer. No answer waits for more input, so a caller can work in lockstep. */
 export async function answerFrames(
@@ -39,12 +49,21 @@ export async function answerFrames(
     },
     oversized: (offset) => answerNow(tooLarge, offset),
   })
-  const finishPiece = () => {
+  const finishPiece = async () => {
     const [earlier, bounds] = [answers, batch.splice(0)]
     answers = ''
+    if (mayFillMemory(piece, bounds)) {
+      output.add(earlier)
+      for (let index = 0; index < bounds.length; index += 2) {
+        output.add(answerBatch(format, piece, bounds.slice(index, index + 2)))
+        await output.catchUp()
+      }
+      return
+    }
     const later = team.offer(piece, bounds)
     if (later) output.add(later.then((text) => earlier + text))
     else if (earlier || bounds.length > 0) output.add(earlier + answerBatch(format, piece, bounds))
+    await output.catchUp(MAX_BACKLOG)
   }
 
   try {
@@ -52,8 +71,7 @@ export async function answerFrames(
       for (let start = 0; start < chunk.length; start += BATCH_BYTES) {
         piece = chunk.subarray(start, start + BATCH_BYTES)
         splitter.push(piece)
-        finishPiece()
-        await output.catchUp(MAX_BACKLOG)
+        await finishPiece()
         // Workers are heard only when the event loop turns, which a full pipe can put off.
         await nextTurn()
       }
@@ -61,7 +79,8 @@ export async function answerFrames(
     splitter.end()
   } finally {
     // Also at a bad length line: the frames ahead of it have their answers.
-    finishPiece()
-    await output.catchUp().finally(() => team.close())
+    await finishPiece()
+      .then(() => output.catchUp())
+      .finally(() => team.close())
   }
 }
