@@ -8,7 +8,7 @@ import { chooseInflater, inflateOnce } from '../../../src/formats/erlang/inflate
 import { CtlError } from '../../../src/support/errors'
 import { formatAnswer } from '../../../src/topics/mam/stream/answer-batch'
 import { answerFrames } from '../../../src/topics/mam/stream/answer-frames'
-import { anyStanza, encodings, frame, MUC_USER, mutated } from '../../harness/stanzas'
+import { anyStanza, encodings, frame, groupchat, MUC_USER, mutated } from '../../harness/stanzas'
 
 const termEncodings = Object.keys(encodings).filter((name) => name !== 'xml')
 const anyTerm = fc
@@ -26,11 +26,10 @@ async function streamed(bytes, cuts) {
   const ends = [0, ...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length]
   let output = ''
   try {
-    for await (const answers of answerFrames(
-      'eterm',
-      ends.slice(1).map((end, index) => bytes.subarray(ends[index], end)),
-    ))
+    const chunks = ends.slice(1).map((end, index) => bytes.subarray(ends[index], end))
+    await answerFrames('eterm', chunks, async (answers) => {
       output += answers
+    })
   } catch (error) {
     if (!(error instanceof CtlError)) throw error
     output += error.message
@@ -91,11 +90,12 @@ test("the reusing inflater is in use, and agrees with zlib's own", () => {
   expect(inflate).not.toBe(inflateOnce)
   fc.assert(
     fc.property(
-      fc.string({ maxLength: 200 }).chain((text) => {
+      fc.tuple(fc.string({ maxLength: 200 }), fc.constantFrom(1, 1, 200)).chain(([part, times]) => {
+        const text = part.repeat(times)
         const intact = fc.constant(deflateSync(text))
         return fc.tuple(
           fc.oneof(intact, mutated(intact)),
-          fc.constantFrom(0, 0, 1, -1).map((off) => Math.max(0, text.length + off)),
+          fc.constantFrom(0, 0, 0, 1, -1, -512, -513).map((off) => Math.max(0, text.length + off)),
         )
       }),
       ([input, size]) => {
@@ -106,6 +106,16 @@ test("the reusing inflater is in use, and agrees with zlib's own", () => {
     ),
     { numRuns: 2000 },
   )
+})
+
+test('huge answers to small frames are written one at a time, in order', async () => {
+  const jids = ['a@b', ...[...'abcde'].map((letter) => letter.repeat(1e6)), 'c@d']
+  const bytes = Buffer.concat(jids.map((jid) => frame(encodings.currentCompressed(groupchat(jid)))))
+  const writes = []
+  await answerFrames('eterm', [bytes.subarray(0, 9), bytes.subarray(9)], async (answers) => {
+    writes.push(answers)
+  })
+  expect(writes.join('|') === jids.map(formatAnswer).join('|')).toBe(true)
 })
 
 test('a stream, whole or mutated, gives the same output however it is cut', async () => {
