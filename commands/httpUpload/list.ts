@@ -1,9 +1,9 @@
 import { cutoffFlags, cutoffOf } from '../../src/cli/cutoff'
 import { defineCommand } from '../../src/cli/define-command'
-import { withProgress } from '../../src/cli/output/progress'
+import { paceFlags } from '../../src/cli/jobs/flags'
+import { runJob, STARTS_OVER } from '../../src/cli/jobs/run-job'
 import { describeUploads, storeFlags, warnOfOthers } from '../../src/cli/upload-jobs'
 import type { StoredUpload } from '../../src/generated/types'
-import { stepsOf } from '../../src/support/cursor'
 import { byCodePoint } from '../../src/support/words'
 
 const head = ['uploadedAt', 'size', 'filename', 'url'] as const
@@ -14,19 +14,26 @@ export default defineCommand({
     'See what is stored.': 'ctl httpUpload list --domain localhost',
     'Save the links of old files.': 'ctl httpUpload list --domain localhost --olderThan 90d --output csv',
   },
-  flags: { ...storeFlags, ...cutoffFlags },
+  flags: { ...storeFlags, ...cutoffFlags, ...paceFlags },
   async run({ flags, session }) {
     const args = { ...flags, before: cutoffOf(flags) }
     const api = await session.api()
     const uploads: StoredUpload[] = []
     let others = 0
-    await withProgress('Listing', 'uploads', async (progress) => {
-      for await (const step of stepsOf((cursor) => api.call('httpUpload.listStep', { ...args, cursor }))) {
-        uploads.push(...step.uploads)
-        others += step.others
-        progress.update(uploads.length)
-      }
-    })
+    await runJob(
+      session,
+      flags,
+      { label: 'Listing', unit: 'uploads', again: STARTS_OVER },
+      async (job, progress) => {
+        for await (const step of job.steps((cursor) =>
+          api.call('httpUpload.listStep', { ...args, cursor }),
+        )) {
+          uploads.push(...step.uploads)
+          others += step.others
+          progress.update(uploads.length)
+        }
+      },
+    )
     warnOfOthers(session, others)
     uploads.sort((a, b) => byCodePoint(a.uploadedAt, b.uploadedAt))
     const bytes = uploads.reduce((sum, { size }) => sum + size, 0)

@@ -1,16 +1,26 @@
-import type { ApiClient } from '../../src/backends/graphql/client'
 import type { ArgumentsOf } from '../../src/backends/graphql/operations'
 import { confirm, confirmFlags } from '../../src/cli/confirm'
 import { cutoffFlags, requireCutoff } from '../../src/cli/cutoff'
 import { defineCommand } from '../../src/cli/define-command'
-import { withProgress } from '../../src/cli/output/progress'
+import { type JobFlags, paceFlags } from '../../src/cli/jobs/flags'
+import { runJob } from '../../src/cli/jobs/run-job'
+import type { Session } from '../../src/cli/session'
 import { describeUploads, storeFlags, warnOfOthers } from '../../src/cli/upload-jobs'
-import { stepsOf } from '../../src/support/cursor'
+import type { UploadPurgeStep } from '../../src/generated/types'
 
-function walk(api: ApiClient, args: ArgumentsOf<'httpUpload.purgeStep'>, total?: number) {
-  return withProgress(args.dryRun ? 'Counting' : 'Deleting', 'uploads', async (progress) => {
+type Sum = Pick<UploadPurgeStep, 'location' | 'objects' | 'bytes' | 'others'>
+
+function walk(
+  session: Session,
+  pace: JobFlags,
+  args: ArgumentsOf<'httpUpload.purgeStep'>,
+  total?: number,
+): Promise<Sum> {
+  const description = { label: args.dryRun ? 'Counting' : 'Deleting', unit: 'uploads' }
+  return runJob(session, pace, description, async (job, progress) => {
+    const api = await session.api()
     const sum = { location: '', objects: 0, bytes: 0, others: 0 }
-    for await (const step of stepsOf((cursor) => api.call('httpUpload.purgeStep', { ...args, cursor }))) {
+    for await (const step of job.steps((cursor) => api.call('httpUpload.purgeStep', { ...args, cursor }))) {
       sum.location = step.location
       sum.objects += step.objects
       sum.bytes += step.bytes
@@ -30,18 +40,21 @@ export default defineCommand({
       'ctl httpUpload purge --domain localhost --olderThan 90d --dryRun',
     'Delete them from a script.': 'ctl httpUpload purge --domain localhost --olderThan 90d --yes',
   },
-  flags: { ...storeFlags, ...cutoffFlags, ...confirmFlags },
+  flags: { ...storeFlags, ...cutoffFlags, ...paceFlags, ...confirmFlags },
   async run({ flags, session }) {
     const { domain, batchSize, dryRun = false } = flags
     const before = requireCutoff(flags)
-    const api = await session.api()
-    const summarize = (sum: { location: string; objects: number; bytes: number }) =>
-      `${describeUploads(sum)} from before ${before} in ${sum.location}`
-    let sum = await walk(api, { domain, before, batchSize, dryRun: true })
+    const summarize = (sum: Sum) => `${describeUploads(sum)} from before ${before} in ${sum.location}`
+    let sum = await walk(session, dryRun ? flags : { retryFor: flags.retryFor }, {
+      domain,
+      before,
+      batchSize,
+      dryRun: true,
+    })
     warnOfOthers(session, sum.others)
     if (!dryRun && sum.objects > 0) {
-      await confirm(session, flags, `This deletes ${summarize(sum)}.`)
-      sum = await walk(api, { domain, before, batchSize }, sum.objects)
+      await confirm(session, flags, `This deletes ${summarize(sum)}.`, { namesTarget: true })
+      sum = await walk(session, flags, { domain, before, batchSize }, sum.objects)
     }
     const message = `${dryRun ? 'Would delete' : 'Deleted'} ${summarize(sum)}`
     await session.print.result('httpUpload.purge', { before, ...sum, dryRun, message })

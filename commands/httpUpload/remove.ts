@@ -21,7 +21,7 @@ export default defineCommand({
     const upload = await api.call('httpUpload.remove', { url, domain, dryRun: true })
     const file = `${upload.url} (${describeBytes(upload.size)})`
     if (!dryRun) {
-      await confirm(session, flags, `This deletes ${file}.`)
+      await confirm(session, flags, `This deletes ${file}.`, { namesTarget: true })
       await api.call('httpUpload.remove', { url, domain })
     }
     const message = `${dryRun ? 'Would delete' : 'Deleted'} ${file}`

@@ -1,7 +1,7 @@
 import { domainFlag } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
 import { jobFlags } from '../../src/cli/jobs/flags'
-import { runJob } from '../../src/cli/jobs/run-job'
+import { runJob, STARTS_OVER } from '../../src/cli/jobs/run-job'
 import { tabulate, type View } from '../../src/cli/output/view'
 import type { MonthCount } from '../../src/generated/types'
 import { MAX_BATCH } from '../../src/support/batch-size'
@@ -55,7 +55,7 @@ export default defineCommand({
   async run({ flags, session }) {
     const api = await session.jobApi()
     let stats = mergeStats()
-    const description = { label: 'Reading', unit: 'messages', again: 'A second run starts over.' }
+    const description = { label: 'Reading', unit: 'messages', again: STARTS_OVER }
     await runJob(session, flags, description, async (job, progress) => {
       for await (const part of job.steps((cursor) => api.call('mam.statsStep', { ...flags, cursor }))) {
         stats = mergeStats(stats, part)

@@ -1,6 +1,7 @@
 import { countMessages, domainFlag, runSteps } from '../../src/cli/archive-jobs'
 import { defineCommand } from '../../src/cli/define-command'
 import { jobFlags } from '../../src/cli/jobs/flags'
+import { STARTS_OVER } from '../../src/cli/jobs/run-job'
 import { MAX_BATCH } from '../../src/support/batch-size'
 import { ExitCode } from '../../src/support/errors'
 import { counted } from '../../src/support/words'
@@ -20,7 +21,7 @@ export default defineCommand({
     const tally = await runSteps(
       session,
       flags,
-      { label: 'Verifying', total, countsAll: true, again: 'A second run starts over.' },
+      { label: 'Verifying', total, countsAll: true, again: STARTS_OVER },
       (cursor) => api.call('mam.verifyStep', { ...flags, cursor }),
     )
     const { examined, problemCount, problems } = tally

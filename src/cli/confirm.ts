@@ -12,9 +12,15 @@ export const confirmFlags = {
   yes: Flags.boolean({ summary: 'Do not ask. Needed when there is no terminal.' }),
 }
 
-export async function confirm(session: Session, { yes }: { yes?: boolean }, change: string): Promise<void> {
+/** `namesTarget` is for a change that says itself where it is made. */
+export async function confirm(
+  session: Session,
+  { yes }: { yes?: boolean },
+  change: string,
+  { namesTarget = false } = {},
+): Promise<void> {
   if (yes) return
-  const whatWillHappen = `${change}\nIt works on ${await session.describeDatabase()}.`
+  const whatWillHappen = namesTarget ? change : `${change}\nIt works on ${await session.describeDatabase()}.`
   if (!canPrompt())
     throw new UsageError(`${whatWillHappen}\nGive --yes to go ahead, or --dryRun to look first.`)
   tell(whatWillHappen)

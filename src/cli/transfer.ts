@@ -5,7 +5,7 @@ import { CtlError, ExitCode } from '../support/errors'
 import { counted } from '../support/words'
 import { integerFlag, textFlag } from './flags'
 import { type JobFlags, paceFlags } from './jobs/flags'
-import { type JobDescription, runJob } from './jobs/run-job'
+import { type JobDescription, runJob, STARTS_OVER } from './jobs/run-job'
 import { tabulate } from './output/view'
 import type { Session } from './session'
 
@@ -41,7 +41,7 @@ export function runTransfer(
   { primaryUrl }: Pick<JobDescription, 'primaryUrl'>,
   work: () => Promise<Transfer>,
 ): Promise<Transfer> {
-  const again = 'It is all or nothing, so nothing was kept. A second run starts over.'
+  const again = `It is all or nothing, so nothing was kept. ${STARTS_OVER}`
   const description = { label: 'Starting', unit: 'rows', again, primaryUrl }
   return runJob(session, { ...flags, retryFor: 0 }, description, async (job, progress) => {
     let rested = 0

@@ -19,7 +19,8 @@ export interface JobDescription {
   primaryUrl?: string
 }
 
-export const EXPORT_STOPPED = 'The export is not whole, so no file was written. A second run starts over.'
+export const STARTS_OVER = 'A second run starts over.'
+export const EXPORT_STOPPED = `The export is not whole, so no file was written. ${STARTS_OVER}`
 
 async function replicasOf(
   session: Session,
