@@ -2,11 +2,23 @@ import { Args } from '@oclif/core'
 import { ApiError } from '../src/backends/graphql/response'
 import { defineCommand } from '../src/cli/define-command'
 import { jsonFlag, textFlag } from '../src/cli/flags'
+import { writeJsonLine } from '../src/cli/output/json-line'
 import { isRecord } from '../src/cli/output/view'
 import { readStdinText } from '../src/cli/prompts'
 import { UsageError } from '../src/support/errors'
 
 const MAX_DOCUMENT_BYTES = 2 ** 20
+
+async function isSubscription(document: string, operationName: string | undefined): Promise<boolean> {
+  if (!document.includes('subscription')) return false
+  const { getOperationAST, parse } = await import('graphql')
+  try {
+    return getOperationAST(parse(document), operationName)?.operation === 'subscription'
+  } catch {
+    // The target says what is wrong with it.
+    return false
+  }
+}
 
 export default defineCommand({
   summary: 'Run a GraphQL document, and print the response.',
@@ -14,7 +26,12 @@ export default defineCommand({
     'Ask a question.': `ctl graphql '{ account { countUsers(domain: "localhost") } }'`,
     'Pass variables.': `ctl graphql 'query($u: JID!) { account { checkUser(user: $u) { exist } } }' --variables '{"u": "alice@localhost"}'`,
   },
-  args: { document: Args.string({ required: true, description: 'The query or mutation, or - for stdin.' }) },
+  args: {
+    document: Args.string({
+      required: true,
+      description: 'The query, mutation or subscription, or - for stdin.',
+    }),
+  },
   flags: {
     variables: jsonFlag({ summary: 'The variables, as a JSON object.' }),
     operationName: textFlag({ helpValue: 'NAME', summary: 'Which operation to run, if there are several.' }),
@@ -31,6 +48,12 @@ export default defineCommand({
       return session.print.result(name, result)
     }
 
+    if (await isSubscription(document, operationName)) {
+      const { subscribe } = await import('../src/cli/subscribe')
+      for await (const data of subscribe(session, { document, variables, operationName }))
+        await (isJson ? writeJsonLine({ data }) : printInnermost(data))
+      return
+    }
     // The document is the user's, so it may be a mutation, and is never sent twice.
     const request = { document, variables, operationName, kind: 'mutation' } as const
     const data = await (await session.api()).send(request).catch(async (error) => {

@@ -1,10 +1,15 @@
 import { once } from 'node:events'
 import { Flags } from '@oclif/core'
 import { defineCommand } from '../src/cli/define-command'
+import { exitSoon } from '../src/cli/exit-soon'
 import { deploymentFlags, integerFlag, textFlag } from '../src/cli/flags'
+import { chosenLoginsFile } from '../src/cli/logins-flag'
 import { writeOut } from '../src/cli/output/streams'
 import { deploymentOptions } from '../src/cli/target'
+import { noPlugins, openPlugins } from '../src/deployment/plugins/plugins'
+import { credentialsFromEnvironment } from '../src/support/credentials'
 import { UsageError } from '../src/support/errors'
+import { log, logException } from '../src/support/log'
 import { DEFAULT_PORT, isLoopback } from '../src/support/net/urls'
 
 export default defineCommand({
@@ -15,6 +20,8 @@ export default defineCommand({
     'Serve the embedded database and the built-in upload store.': 'ctl serve',
     'Serve a deployment beside a node, which has port 5551.':
       'ctl serve --config mongooseim.toml --port 5552',
+    'Let named people in, under a policy of yours.':
+      'ctl serve --config mongooseim.toml --port 5552 --logins logins.json --plugin name-policy.mjs',
   },
   flags: {
     port: integerFlag({
@@ -37,6 +44,15 @@ export default defineCommand({
       helpValue: 'URL',
       summary: 'Where users reach this server, if that is through a proxy.',
     }),
+    logins: textFlag({
+      helpValue: 'FILE',
+      summary: 'The named logins of `ctl login add` (CTL_LOGINS). Changes apply at once.',
+    }),
+    plugin: textFlag({
+      helpValue: 'FILE',
+      multiple: true,
+      summary: 'A module with hooks or tables of yours, beside those of CTL_PLUGINS.',
+    }),
     allowPlainHttp: Flags.boolean({ summary: 'Listen beyond loopback without TLS, as behind a proxy.' }),
   },
   globals: deploymentFlags,
@@ -50,9 +66,17 @@ export default defineCommand({
     }
     const { Deployment } = await import('../src/deployment/deployment')
     const { startServer } = await import('../src/server/server')
-    const deployment = await Deployment.open(deploymentOptions(session.globals, session.home))
+    const plugins = await openPlugins(flags.plugin)
+    // A promise that a plugin has left behind must not end the server.
+    if (plugins !== noPlugins)
+      process.on('unhandledRejection', (error) => logException('unhandled_rejection', error))
+    const options = deploymentOptions(session.globals, session.home)
+    // As in any command, for a config without a login. Without --nodeUrl, this password stays here.
+    const nodeCredentials = options.nodeUrls.size > 0 ? credentialsFromEnvironment('CTL_AUTH') : undefined
+    const deployment = await Deployment.open({ ...options, plugins, nodeCredentials })
     try {
-      const server = await startServer(deployment, flags)
+      deployment.warnOfIdleHooks((text) => log('warning', 'hook_idle', { text }))
+      const server = await startServer(deployment, { ...flags, logins: chosenLoginsFile(flags.logins) })
       const stopRequested = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')])
       const { username, source } = server.login
       await writeOut(
@@ -62,6 +86,7 @@ export default defineCommand({
       await server.stop()
     } finally {
       await deployment.close()
+      if (plugins !== noPlugins) exitSoon()
     }
   },
 })

@@ -2,6 +2,7 @@ import type { Command } from '@oclif/core'
 import { codeOf, ExitCode, reasonOf, UsageError } from '../support/errors'
 import { kebabCase } from '../support/words'
 import { runCommand } from './define-command'
+import { exitSoon } from './exit-soon'
 import { reportFailure } from './failures'
 import { globalFlagSpellings } from './flags'
 import { showRootHelp, showTopicHelp } from './help'
@@ -25,6 +26,7 @@ export async function dispatch(commands: Commands, argv: string[]): Promise<void
   } catch (error) {
     process.exitCode = await reportFailure(error, 'ctl')
   }
+  if (process.env.CTL_PLUGINS) exitSoon()
 }
 
 /** Global flags may stand before the command. */

@@ -1,40 +1,22 @@
-import { setMaxListeners } from 'node:events'
-import { userInfo } from 'node:os'
-import { join } from 'node:path'
 import type { Transport } from '../backends/graphql/client'
+import type { Subscription, SubscriptionRequest } from '../backends/graphql/event-stream'
+import type { ApiResponse } from '../backends/graphql/response'
 import type { Call } from '../deployment/call'
-import { Deployment, type DeploymentOptions } from '../deployment/deployment'
-import { ControlPlane, type ControlPlaneOptions } from '../plane/control-plane'
+import type { DeploymentOptions } from '../deployment/deployment'
+import { ControlPlane } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
-import { AuditLog } from '../support/audit-log'
-import { messageOf } from '../support/errors'
-import { beforeTermination } from '../support/termination'
 import { describeBug } from './failures'
+import { openLocally } from './local-deployment'
 
-function userName(): string {
-  try {
-    return process.env.SUDO_USER || userInfo().username
-  } catch {
-    // A container's user may have no entry in /etc/passwd.
-    return `uid ${process.getuid?.()}`
-  }
+export interface InProcess {
+  transport: Transport
+  subscribe(request: SubscriptionRequest, end: AbortSignal): Promise<Subscription>
+  close(): Promise<void>
 }
 
-/** A log that was asked for must be written, or nothing runs. The default one must not stop an operator's work. */
-function localAudit(
-  { home, auditLog }: DeploymentOptions,
-  warn: (message: string) => void,
-): ControlPlaneOptions['audit'] {
-  let log = auditLog ? AuditLog.inFile(auditLog) : undefined
-  return async (entry) => {
-    try {
-      log ??= AuditLog.inFile(join(home, 'audit.log'))
-      await log.write(entry)
-    } catch (error) {
-      if (auditLog) throw error
-      warn(`No audit line was written. ${messageOf(error)}`)
-    }
-  }
+function asResponse(error: unknown): ApiResponse {
+  if (!(error instanceof RequestRefused)) throw error
+  return { errors: error.errors }
 }
 
 /** A control plane inside the CLI, reached by the same JSON as one behind HTTP. */
@@ -42,30 +24,19 @@ export async function openInProcess(
   options: DeploymentOptions,
   warn: (message: string) => void,
   terminal: Call['terminal'],
-): Promise<{ transport: Transport; close(): Promise<void> }> {
-  const interruption = new AbortController()
-  setMaxListeners(0, interruption.signal)
-  const deployment = await Deployment.open({ ...options, signal: interruption.signal })
-  const plane = new ControlPlane(deployment, { onException: describeBug, audit: localAudit(options, warn) })
-  const caller = { role: 'local', name: userName() } as const
-  // A database server would go on with our statement. SQLite would not, and blocks a listener while it waits.
-  const hasServer = deployment.databaseNames.some((name) => !name.startsWith('sqlite:'))
-  const stopWatching = hasServer
-    ? beforeTermination(() => {
-        interruption.abort()
-        return deployment.close()
-      })
-    : undefined
+): Promise<InProcess> {
+  const { deployment, caller, audit, close } = await openLocally(options, warn)
+  const plane = new ControlPlane(deployment, { onException: describeBug, audit })
   return {
     async transport(body) {
       // SQLite never waits, so a long job would otherwise not hear Ctrl-C.
       await new Promise(setImmediate)
-      const response = await plane.answer(JSON.parse(body), { caller, terminal }).catch((error) => {
-        if (!(error instanceof RequestRefused)) throw error
-        return { errors: error.errors }
-      })
-      return JSON.stringify(response)
+      return JSON.stringify(await plane.answer(JSON.parse(body), { caller, terminal }).catch(asResponse))
     },
-    close: () => deployment.close().finally(stopWatching),
+    subscribe: ({ document: query, variables, operationName }, end) =>
+      plane
+        .subscribe({ query, variables: { ...variables }, operationName }, { caller, terminal }, end)
+        .catch((error) => ({ response: asResponse(error) })),
+    close,
   }
 }

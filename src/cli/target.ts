@@ -95,13 +95,14 @@ export function targetOf(flags: Context, home: string, environment: NodeJS.Proce
   if (flags.config ?? flags.database ?? flags.nodeUrl) {
     throw new UsageError('An endpoint cannot be combined with --config, --database or --nodeUrl.')
   }
-  return {
-    endpoint: {
-      url: withDefaultPath(parseHttpUrl('The endpoint', flags.endpoint)),
-      credentials,
-      tls: tlsOf(flags),
-      timeoutMs: flags.requestTimeout || REQUEST_TIMEOUT_MS,
-      retryDelaysMs: [100, 400],
-    },
+  const endpoint = {
+    url: withDefaultPath(parseHttpUrl('The endpoint', flags.endpoint)),
+    credentials,
+    tls: tlsOf(flags),
+    timeoutMs: flags.requestTimeout || REQUEST_TIMEOUT_MS,
+    retryDelaysMs: [100, 400],
   }
+  const screen = async (document: string) =>
+    (await import('./skipped-hooks')).refuseSkippedHooks(endpoint, document)
+  return { endpoint: process.env.CTL_PLUGINS ? { ...endpoint, screen } : endpoint }
 }

@@ -4,8 +4,10 @@ import type { Deployment } from './deployment'
 export type Caller =
   /** The user of the in-process CLI, who holds the database's credentials anyway. */
   | { role: 'local'; name: string }
-  | { role: 'admin' | 'monitor'; name: string }
-  | { role: 'domainAdmin'; name: string; domain: string }
+  | { role: 'monitor'; name: string }
+  /** A named login is one of these two, held to the commands that `allowed` matches. */
+  | { role: 'admin'; name: string; allowed?: string[] }
+  | { role: 'domainAdmin'; name: string; domain: string; allowed?: string[] }
   | { role: 'anonymous'; name?: undefined }
 
 /** What a resolver knows about the request that it serves. */

@@ -2,12 +2,14 @@ import { join } from 'node:path'
 import type { ArchiveServer } from '../backends/archive-server'
 import { type Patience, STATEMENT_TIMEOUT_MS } from '../backends/patience'
 import { Database } from '../backends/sql/database'
+import { declareTables } from '../backends/sql/owned-rows/declared'
 import { type DatabaseAddress, describeAddress, parseDatabaseUrl } from '../formats/config/database-address'
 import type { Config } from '../formats/config/settings'
 import type { Credentials } from '../support/credentials'
 import { CtlError } from '../support/errors'
 import type { TlsSettings } from '../support/net/tls'
 import { rememberLast } from '../support/remember'
+import { noPlugins, type Plugins } from './plugins/plugins'
 
 export interface DeploymentOptions {
   home: string
@@ -24,6 +26,7 @@ export interface DeploymentOptions {
   /** For a node's admin API, when the config has no login. */
   nodeCredentials?: Credentials
   statementTimeoutMs?: number
+  plugins?: Plugins
   /** Cancels every statement. */
   signal?: AbortSignal
 }
@@ -69,6 +72,10 @@ export class Deployment {
   /** The same deployment for one caller: its statements are cancelled when `signal` says that they have left. */
   until(signal: AbortSignal): Deployment {
     return new Deployment({ ...this.options, signal }, this.config, this.configFailure, this)
+  }
+
+  get plugins(): Plugins {
+    return this.options.plugins ?? noPlugins
   }
 
   /** Whether the data is in ctl's own SQLite file, because the user named no target. */
@@ -151,6 +158,13 @@ export class Deployment {
       warn(`This leaves out ${skipped.join(', ')}: ctl does not support the odbc driver of that pool.`)
   }
 
+  /** Only a warning, since one plugin may serve several deployments. */
+  warnOfIdleHooks(warn: (message: string) => void): void {
+    for (const { plugin, hostType } of this.plugins.hooks)
+      if (hostType && this.config && !this.config.settings.has(hostType))
+        warn(`${plugin} has a hook for the host type ${hostType}, which ${this.config.path} does not have.`)
+  }
+
   /** For work on every domain at once, which has no way to span pools. */
   async onlyDatabase(warn: (message: string) => void): Promise<Database> {
     const [database, ...others] = await this.allDatabases()
@@ -172,7 +186,9 @@ export class Deployment {
     const database =
       this.databases.get(key) ??
       this.lender?.databaseAt(address).then((pool) => pool.withPatience({ signal })) ??
-      Database.open(address, { signal, timeoutMs })
+      Database.open(address, { signal, timeoutMs }).then((opened) =>
+        declareTables(opened, this.plugins.tables),
+      )
     this.databases.set(key, database)
     return database
   }

@@ -21,6 +21,16 @@ const targetArguments = [
   'dryRun',
   'id',
   'olderThan',
+  'from',
+  'owner',
+  'sender',
+  'recipient',
+  'contact',
+  'userA',
+  'userB',
+  'mucDomain',
+  'node',
+  'onNode',
 ]
 
 const levels = {
@@ -28,13 +38,15 @@ const levels = {
   command_succeeded: 'notice',
   command_failed: 'warning',
   request_refused: 'warning',
+  hook_failed: 'error',
 } as const
 
 // Every line has it, and it never changes.
 const databaseOf = rememberLast((deployment: Deployment) => deployment.databaseNames.join(' ') || null)
 
 /** A URL's query may hold a signature, and its front a login. */
-const withoutSecrets = (url: string): string => url.replace(/[?#].*/s, '').replace(/(?<=\/\/)[^/]*@/, '')
+const withoutLoginAndQuery = (url: string): string =>
+  url.replace(/[?#].*/s, '').replace(/(?<=\/\/)[^/]*@/, '')
 
 export interface AuditEvent {
   what: keyof typeof levels
@@ -54,13 +66,17 @@ export function auditEntry(
   { what, outcome, operation, args = {}, result, counts, duration }: AuditEvent,
 ): LogEntry {
   const target: Record<string, unknown> = {}
-  for (const name of targetArguments) if (args[name] !== undefined) target[name] = args[name]
-  if (typeof args.url === 'string') target.url = withoutSecrets(args.url)
-  const batch = args.rows ?? args.lines
+  for (const name of targetArguments) {
+    // Of an input object, only whom it names.
+    const value = typeof args[name] === 'object' ? Object(args[name]).jid : args[name]
+    if (value !== undefined) target[name] = value
+  }
+  if (typeof args.url === 'string') target.url = withoutLoginAndQuery(args.url)
+  const batch = args.rows ?? args.lines ?? args.contacts
   if (Array.isArray(batch)) target.rows = batch.length
   // A generated name is known only from the answer.
   if (operation === 'account.registerUser') target.user = Reflect.get(Object(result), 'jid')
-  const jid = target.user ?? target.caller ?? target.room
+  const jid = target.user ?? target.caller ?? target.room ?? target.from ?? target.userA
   return {
     level: levels[what],
     what,

@@ -13,13 +13,14 @@ import { DeclaredVariables } from './variables'
 
 /** A request that is valid and within the limits, whoever sends it with whatever variables. */
 export interface Prepared {
+  schema: GraphQLSchema
   document: DocumentNode
   operation: OperationDefinitionNode
   commands: RequestedCommand[]
   variables: DeclaredVariables
 }
 
-function parseWithin(query: string): DocumentNode {
+function parseText(query: string): DocumentNode {
   if (query.length > Limits.documentLength)
     throw overLimit('the length of the document', Limits.documentLength)
   try {
@@ -33,8 +34,6 @@ function parseWithin(query: string): DocumentNode {
 
 function chooseOperation(document: DocumentNode, operationName: string | undefined): OperationDefinitionNode {
   const operation = getOperationAST(document, operationName)
-  if (operation?.operation === 'subscription')
-    throw RequestRefused.because(400, 'unsupported_operation', 'Subscriptions are not supported.')
   if (operation) return operation
   throw operationName === undefined
     ? RequestRefused.because(
@@ -45,17 +44,28 @@ function chooseOperation(document: DocumentNode, operationName: string | undefin
     : RequestRefused.because(400, 'operation_not_found', 'The document has no operation of that name.')
 }
 
+export function parseWithin(query: string, limits: ShapeLimits): DocumentNode {
+  const document = parseText(query)
+  checkShape(document, limits)
+  return document
+}
+
 export function prepare(
   schema: GraphQLSchema,
-  query: string,
+  document: DocumentNode,
   operationName: string | undefined,
-  limits: ShapeLimits,
 ): Prepared {
-  const document = parseWithin(query)
-  checkShape(document, limits)
   checkDocument(schema, document)
   const operation = chooseOperation(document, operationName)
+  if (!schema.getRootType(operation.operation))
+    throw RequestRefused.because(400, 'unsupported_operation', 'The nodes have no subscriptions.')
   const commands = requestedCommands(schema, document, operation)
   checkCost(commands)
-  return { document, operation, commands, variables: new DeclaredVariables(schema, document, operation) }
+  return {
+    schema,
+    document,
+    operation,
+    commands,
+    variables: new DeclaredVariables(schema, document, operation),
+  }
 }

@@ -35,6 +35,10 @@ const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: 
   }),
   databases: (_args, { caller, deployment }) =>
     caller.role === 'domainAdmin' ? [] : deployment.databaseNames,
+  async nodes(_args, { caller, deployment }) {
+    const names = await (await import('../deployment/nodes/one-node')).nodeNames(deployment)
+    return caller.role === 'domainAdmin' ? [] : names
+  },
   doctor: async (_args, call) => (await import('../topics/doctor/doctor')).doctor(call),
   status: async (_args, { deployment }) => (await import('../topics/status/status')).statusOf(deployment),
 }

@@ -1,56 +1,50 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import {
+  assertValidSchema,
   buildASTSchema,
+  type DefinitionNode,
+  type DocumentNode,
   GraphQLError,
   type GraphQLScalarType,
   type GraphQLSchema,
+  isScalarType,
   valueFromASTUntyped,
 } from 'graphql'
-import { isTopic, type OperationField, operationFields } from '../backends/graphql/read-operations'
-import type { Call } from '../deployment/call'
-import type { Deployment } from '../deployment/deployment'
+import { isSecret, isTopic, type OperationField, operationFields } from '../backends/graphql/read-operations'
+import { operationTable } from '../generated/operations'
 import { messageOf } from '../support/errors'
-import type { AnswerSize } from './answer-size'
-import { protectionOf } from './protection'
+import { type Command, nodeCommand } from './command'
+import type { Execution } from './execution'
+import type { Forwarding } from './nodes/forward'
+import { markForwarded, protectionOf } from './protection'
 import { type AnyResolver, loadResolver } from './resolvers'
-import { scalarParsers } from './scalars'
+import { nodeScalarParsers, scalarParsers } from './scalars'
 
-export interface ExecutionContext {
-  call: Call
-  /** For queries, which are given up when the caller leaves. A change runs to its end. */
-  queryDeployment?: Deployment
-  /** Present when the request has several commands, which together must not fill the memory. */
-  answerSize?: AnswerSize
-  /** Settles when the request's earlier mutations have. */
-  previousMutation?: Promise<unknown>
+/** What the nodes add to our schema. */
+export interface NodeParts {
+  additions: DefinitionNode[]
+  forwardingOf(operation: OperationField): Forwarding
+  arePlaceholders?: boolean
 }
 
-export interface Command {
-  name: string
-  isQuery: boolean
-  isAudited: boolean
-}
-
-/** Wraps every command: the place for what is common to all of them. */
-export type Interceptor = (
-  command: Command,
-  args: Record<string, unknown>,
-  call: Call,
-  proceed: () => Promise<unknown>,
-) => Promise<unknown>
-
-export function createSchema(intercept: Interceptor): GraphQLSchema {
+export function createSchema(nodes?: NodeParts): GraphQLSchema {
   // The build leaves schema/ beside the bundle, parsed. A test validates it, so that every start need not.
-  const parsed = JSON.parse(readFileSync(join(__dirname, 'schema.json'), 'utf8'))
-  const schema = buildASTSchema(parsed, { assumeValid: true })
-  for (const [name, parse] of Object.entries(scalarParsers)) {
-    defineScalar(schema.getType(name) as GraphQLScalarType, parse)
+  const own: DocumentNode = JSON.parse(readFileSync(join(__dirname, 'schema.json'), 'utf8'))
+  const definitions = [...own.definitions, ...(nodes?.additions ?? [])]
+  const schema = buildASTSchema({ ...own, definitions }, { assumeValid: !nodes })
+  assertValidSchema(schema)
+  for (const [name, parse] of Object.entries(nodes ? nodeScalarParsers : scalarParsers)) {
+    const scalar = schema.getType(name)
+    if (isScalarType(scalar)) defineScalar(scalar, parse)
   }
-  for (const root of [schema.getQueryType(), schema.getMutationType()]) {
+  for (const root of [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]) {
     for (const topic of Object.values(root?.getFields() ?? {}).filter(isTopic)) topic.resolve = () => ({})
   }
-  for (const operation of operationFields(schema)) attachResolver(schema, operation, intercept)
+  for (const operation of operationFields(schema, ['query', 'mutation', 'subscription'])) {
+    if (nodes && !Object.hasOwn(operationTable, operation.name)) attachForwarding(operation, nodes)
+    else attachResolver(schema, operation)
+  }
   return schema
 }
 
@@ -66,30 +60,43 @@ function defineScalar(scalar: GraphQLScalarType, parse: (value: unknown) => unkn
   }
 }
 
-function attachResolver(schema: GraphQLSchema, operation: OperationField, intercept: Interceptor): void {
+/** To a command, an argument that is null was not given. */
+function withoutNulls(given: Record<string, unknown>): Record<string, unknown> {
+  const args: Record<string, unknown> = {}
+  for (const name in given) if (given[name] !== null) args[name] = given[name]
+  return args
+}
+
+function attachResolver(schema: GraphQLSchema, { name, kind, field }: OperationField): void {
   let resolver: AnyResolver | undefined
-  const command = {
-    name: operation.name,
-    isQuery: operation.kind === 'query',
-    isAudited: operation.kind === 'mutation' || Boolean(protectionOf(schema, operation.field)?.personal),
+  const protection = protectionOf(schema, field)
+  const command: Command = {
+    name,
+    kind,
+    isAudited: kind === 'mutation' || Boolean(protection?.personal),
+    subjects: protection?.args ?? [],
+    secrets: field.args.filter(isSecret).map((argument) => argument.name),
   }
-  operation.field.resolve = (_parent, given: Record<string, unknown>, untypedContext) => {
-    const context = untypedContext as ExecutionContext
-    // To a resolver, an argument that is null was not given.
-    const args: Record<string, unknown> = {}
-    for (const name in given) if (given[name] !== null) args[name] = given[name]
-    const run = () =>
-      intercept(command, args, context.call, async () => {
-        resolver ??= await loadResolver(operation.name)
-        if (!command.isQuery) return resolver(args, context.call)
-        const { call, queryDeployment: deployment = call.deployment, answerSize } = context
-        const result = await resolver(args, { ...call, deployment })
-        answerSize?.add(result)
-        return result
-      })
-    if (command.isQuery) return run()
-    // GraphQL orders only the root fields of a mutation, and our commands sit one level below.
-    context.previousMutation = context.previousMutation?.then(run, run) ?? run()
-    return context.previousMutation
+  field.resolve = (_parent, given, context) => {
+    const [args, execution] = [withoutNulls(given), context as Execution]
+    return execution.run({ command, args, call: execution.call }, async () => {
+      resolver ??= await loadResolver(name)
+      const result = await resolver(args, execution.callFor(command))
+      if (kind === 'query') execution.answerSize?.add(result)
+      return result
+    })
+  }
+}
+
+function attachForwarding(operation: OperationField, { forwardingOf, arePlaceholders }: NodeParts): void {
+  const command = { ...nodeCommand(operation.kind, operation.name), isPlaceholder: arePlaceholders }
+  const forwarding = forwardingOf(operation)
+  markForwarded(operation.field, command)
+  operation.field.resolve = (_parent, given, context, info) => {
+    const execution = context as Execution
+    const invocation = { command, args: withoutNulls(given), call: execution.call }
+    return arePlaceholders
+      ? execution.run(invocation, () => Promise.reject(execution.silence))
+      : forwarding.run(invocation, execution, info)
   }
 }

@@ -1,17 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Call, Caller } from '../deployment/call'
+import type { Caller } from '../deployment/call'
 import { FOR_NODE_HEADER } from '../deployment/nodes/admin-api'
 import { auditEntry } from '../plane/audit'
+import type { Origin } from '../plane/control-plane'
 import { RequestRefused } from '../plane/request-errors'
 import { WrongCredentials } from './authenticate'
 import { untilDeparture } from './departure'
 import { gather } from './gather'
 import { sendGraphiqlPage } from './graphiql'
+import { answerType, GRAPHQL_TYPE, headersFor, JSON_TYPE, STREAM_TYPE } from './media-type'
 import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
 import { sendJson } from './respond'
 import { type Site, serverContext } from './site'
-
-type Origin = Pick<Call, 'caller' | 'server'>
+import { serveStream } from './stream-route'
 
 /** A browser would send its stored login along with a request that another site has made. */
 function checkSameOrigin({ publicUrl }: Site, { headers }: IncomingMessage): void {
@@ -46,7 +47,10 @@ export async function guarded(
     await work({ caller, server })
   } catch (refusal) {
     if (!(refusal instanceof RequestRefused)) throw refusal
-    const { status, errors, attempt } = refusal
+    const { errors, attempt } = refusal
+    const type = answerType(request.headers.accept)
+    // The newer type has no 200 without data.
+    const status = type === GRAPHQL_TYPE && refusal.status === 200 ? 400 : refusal.status
     const outcome = errors[0]?.extensions?.code ?? ''
     const duration = Math.round(performance.now() - startedAt)
     const login = refusal instanceof WrongCredentials && { user: refusal.login }
@@ -65,6 +69,7 @@ export async function guarded(
       status,
       { errors },
       {
+        ...headersFor(type),
         ...(status === 401 &&
           wantsPage(request) && { 'www-authenticate': 'Basic realm="ctl", charset="UTF-8"' }),
         ...(status === 429 && { 'retry-after': '2' }),
@@ -76,7 +81,7 @@ export async function guarded(
 
 export async function serveApi(
   site: Site,
-  search: string,
+  { search, isStreamPath }: { search: string; isStreamPath: boolean },
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
@@ -87,22 +92,21 @@ export async function serveApi(
     if (method !== 'GET' && method !== 'POST')
       throw RequestRefused.because(405, 'method_not_allowed', 'Use GET or POST.')
 
-    if (wantsPage(request)) {
+    if (wantsPage(request) && !isStreamPath) {
       if (role === 'anonymous') throw RequestRefused.because(401, 'no_permissions', 'GraphiQL needs a login.')
       return sendGraphiqlPage(response)
     }
-    if (headers.accept && !/application\/(json|\*)|\*\/\*/.test(headers.accept)) {
-      throw RequestRefused.because(406, 'not_acceptable', 'Answers are application/json.')
-    }
+    const type = isStreamPath ? STREAM_TYPE : answerType(headers.accept)
+    if (!type)
+      throw RequestRefused.because(406, 'not_acceptable', `Answers are ${JSON_TYPE} or ${GRAPHQL_TYPE}.`)
     const maxBytes = role === 'anonymous' || role === 'monitor' ? MAX_ANONYMOUS_BODY_BYTES : MAX_BODY_BYTES
     const apiRequest = await readApiRequest(request, search, maxBytes)
     const { plane, anonymousWork } = site
-    const answer = async () =>
-      sendJson(
-        response,
-        200,
-        await plane.answer(apiRequest, origin, untilDeparture(plane.deployment, request, response)),
-      )
+    const answer = async () => {
+      if (type === STREAM_TYPE) return serveStream(site, apiRequest, origin, response)
+      const departing = untilDeparture(plane.deployment, request, response)
+      sendJson(response, 200, await plane.answer(apiRequest, origin, departing), headersFor(type))
+    }
     await (role === 'anonymous' ? anonymousWork.run(answer) : answer())
   })
 }

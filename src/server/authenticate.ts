@@ -7,14 +7,18 @@ import { verifyPassword } from '../formats/xmpp/passwords'
 import { RequestRefused } from '../plane/request-errors'
 import { type Credentials, splitCredentials } from '../support/credentials'
 import { sameSecret } from '../support/secrets'
+import { callerOf, hasExpired, isTokenOf } from '../topics/login/login'
 import { Lane } from './lane'
 import type { Logins } from './logins'
 import { Throttle } from './throttle'
 
 export class WrongCredentials extends RequestRefused {
   /** Only a login that could exist is named: anything else may be a password in the wrong field. */
-  constructor(readonly login: string | undefined) {
-    super(401, [{ message: 'The provided credentials are wrong', extensions: { code: 'wrong_credentials' } }])
+  constructor(
+    readonly login: string | undefined,
+    message = 'The provided credentials are wrong',
+  ) {
+    super(401, [{ message, extensions: { code: 'wrong_credentials' } }])
   }
 }
 
@@ -36,10 +40,20 @@ export class Authenticator {
     const given = splitCredentials(Buffer.from(header.slice('basic '.length), 'base64').toString())
     if (!given) throw RequestRefused.because(401, 'request_error', 'The Authorization header is malformed.')
 
-    const claimed = this.claimOf(given)
-    const isRight = async () => claimed !== undefined && this.isProven(claimed, given.password)
+    const builtIn = this.claimOf(given)
+    const named = builtIn ? undefined : this.logins.named?.find(given.username)
+    const claimed = builtIn ?? (named && callerOf(named))
+    const isRight = async () =>
+      named
+        ? isTokenOf(named, given.password)
+        : builtIn !== undefined && this.isProven(builtIn, given.password)
     if (!(await this.throttle.check(`${ip} ${claimed?.name ?? ''}`, given.password, isRight)) || !claimed)
       throw new WrongCredentials(claimed?.name)
+    // The verdict may be that of an earlier request, and the file may have changed during the wait for it.
+    if (named && (!isTokenOf(named, given.password) || named !== this.logins.named?.find(named.name)))
+      return this.identify(header, ip)
+    if (named && hasExpired(named))
+      throw new WrongCredentials(named.name, `The login ${named.name} has expired`)
     return claimed
   }
 

@@ -8,8 +8,28 @@ const libraries = ['react.production.min.js', 'react-dom.production.min.js', 'gr
 const STYLES = 'graphiql.min.css'
 
 // Nothing is kept in the browser's storage, since a document may hold a password.
-const startScript = `ReactDOM.createRoot(document.getElementById('root')).render(React.createElement(GraphiQL, {
-  fetcher: GraphiQL.createFetcher({ url: location.origin + location.pathname, enableIncrementalDelivery: false }),
+const startScript = `const url = location.origin + location.pathname
+const ask = GraphiQL.createFetcher({ url, enableIncrementalDelivery: false })
+function listen(request) {
+  return { subscribe(observer) {
+    const end = new AbortController()
+    const headers = { 'content-type': 'application/json', accept: 'text/event-stream' }
+    fetch(url, { method: 'POST', headers, body: JSON.stringify(request), signal: end.signal }).then(async (response) => {
+      if (response.headers.get('content-type') !== headers.accept) return observer.next(await response.json())
+      const reader = response.body.pipeThrough(new TextDecoderStream()).getReader()
+      for (let part, rest = ''; !(part = await reader.read()).done; ) {
+        const lines = (rest + part.value).split('\\n')
+        rest = lines.pop()
+        for (const line of lines) if (line.startsWith('data: ')) observer.next(JSON.parse(line.slice(6)))
+      }
+    }).then(() => observer.complete(), (error) => end.signal.aborted || observer.error(error))
+    return { unsubscribe: () => end.abort() }
+  } }
+}
+const isSubscription = ({ operationName }, options) => options?.documentAST?.definitions.some((each) =>
+  each.operation === 'subscription' && (!operationName || each.name?.value === operationName))
+ReactDOM.createRoot(document.getElementById('root')).render(React.createElement(GraphiQL, {
+  fetcher: (request, options) => isSubscription(request, options) ? listen(request) : ask(request, options),
   defaultQuery: '{ status { version database } }',
   storage: { length: 0, getItem: () => null, setItem() {}, removeItem() {}, clear() {} },
 }))`

@@ -4,11 +4,13 @@ import type { Deployment } from '../deployment/deployment'
 import { type Credentials, credentialsFromEnvironment } from '../support/credentials'
 import { CtlError } from '../support/errors'
 import { readOrCreatePrivateFile } from '../support/files'
+import { NamedLogins } from './named-logins'
 
 export interface Logins {
   /** `source` is where the operator finds the password. */
   admin: Credentials & { source: string }
   monitor?: Credentials
+  named?: NamedLogins
 }
 
 function adminLogin({ config, home }: Deployment): Logins['admin'] {
@@ -23,9 +25,10 @@ function adminLogin({ config, home }: Deployment): Logins['admin'] {
   return { username: 'admin', password, source: path }
 }
 
-export function readLogins(deployment: Deployment): Logins {
+export function readLogins(deployment: Deployment, path: string | undefined): Logins {
   const [admin, monitor] = [adminLogin(deployment), credentialsFromEnvironment('CTL_READONLY_AUTH')]
   if (monitor?.username === admin.username)
     throw new CtlError('invalid_credentials', "CTL_READONLY_AUTH must not have the admin's user name.")
-  return { admin, monitor }
+  const taken = [admin.username, ...(monitor ? [monitor.username] : [])]
+  return { admin, monitor, named: path === undefined ? undefined : new NamedLogins(path, taken) }
 }

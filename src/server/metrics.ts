@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import type { Call } from '../deployment/call'
-import type { CommandOutcome } from '../plane/control-plane'
+import type { CommandOutcome } from '../plane/runner'
 import { codeOf } from '../support/errors'
 import { clusterHealth } from '../topics/cets/health'
 

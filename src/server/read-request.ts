@@ -52,12 +52,20 @@ function parseObject(input: unknown, code: string, message: string): Record<stri
   throw RequestRefused.because(400, code, message)
 }
 
-function toApiRequest({ query, variables, operationName }: Record<string, unknown>): ApiRequest {
+const isAbsent = (value: unknown): boolean => value === undefined || value === null || value === ''
+
+function toApiRequest({ query, variables, operationName, extensions }: Record<string, unknown>): ApiRequest {
   if (typeof query !== 'string')
     throw RequestRefused.because(400, 'no_query_supplied', 'The request has no query.')
+  if (!isAbsent(operationName) && typeof operationName !== 'string')
+    throw RequestRefused.because(400, 'operation_not_found', 'The operationName is not a string.')
+  if (!isAbsent(extensions))
+    parseObject(extensions, 'invalid_json_body', 'The extensions are not a JSON object.')
   return {
     query,
-    variables: parseObject(variables || {}, 'variables_invalid_json', 'The variables are not a JSON object.'),
+    variables: isAbsent(variables)
+      ? {}
+      : parseObject(variables, 'variables_invalid_json', 'The variables are not a JSON object.'),
     operationName: typeof operationName === 'string' && operationName ? operationName : undefined,
   }
 }

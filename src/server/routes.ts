@@ -1,5 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { UPLOADS_PATH } from '../backends/upload-store/file-store'
+import type { Caller } from '../deployment/call'
+import { isAllowedBy, METRICS } from '../deployment/command-names'
 import { RequestRefused } from '../plane/request-errors'
 import { API_PATH } from '../support/net/urls'
 import { guarded, serveApi } from './api-route'
@@ -25,9 +27,15 @@ async function readiness({ draining, audit, plane: { deployment } }: Site): Prom
   )
 }
 
+function mayReadMetrics(caller: Caller): boolean {
+  return (
+    caller.role === 'monitor' || (caller.role === 'admin' && isAllowedBy(caller.allowed ?? ['*'], METRICS))
+  )
+}
+
 function serveMetrics(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
   return guarded(site, request, response, async (origin) => {
-    if (origin.caller.role !== 'admin' && origin.caller.role !== 'monitor') {
+    if (!mayReadMetrics(origin.caller)) {
       throw RequestRefused.because(401, 'no_permissions', "Metrics need the read-only login, or the admin's.")
     }
     const text = await site.metrics.text({ ...origin, deployment: site.plane.deployment, warn() {} })
@@ -37,7 +45,8 @@ function serveMetrics(site: Site, request: IncomingMessage, response: ServerResp
 
 export async function route(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const [path = '', search = ''] = (request.url ?? '').split(/\?(.*)/s)
-  if (path === API_PATH) return serveApi(site, search, request, response)
+  const isStreamPath = path === `${API_PATH}/sse`
+  if (path === API_PATH || isStreamPath) return serveApi(site, { search, isStreamPath }, request, response)
   if (path === '/metrics') return serveMetrics(site, request, response)
   if (path === '/healthz') {
     // The name is only confirmed, never told.

@@ -23,6 +23,8 @@ import type { Site } from './site'
 export interface ServerOptions extends ListenOptions {
   fileDir?: string
   publicUrl?: string
+  /** The file of named logins. */
+  logins?: string
   /** Started once the server listens, and stopped when it drains. */
   tasks?: BackgroundTask[]
 }
@@ -57,7 +59,7 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   if (fileDirectory && !statSync(fileDirectory, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CtlError('file_not_found', `--fileDir ${fileDirectory} is not a directory.`)
   }
-  const logins = readLogins(deployment)
+  const logins = readLogins(deployment, options.logins)
   const metrics = new Metrics()
   const audit = deployment.options.auditLog
     ? AuditLog.inFile(deployment.options.auditLog)
@@ -85,6 +87,7 @@ export async function startServer(deployment: Deployment, options: ServerOptions
     fileDirectory,
     identity: { nodeName: nodeNameFor(port), origin },
     draining: drainStart.signal,
+    openStreams: new Map(),
   }
   server.on('request', (request, response) => {
     // A client that keeps a connection busy would otherwise hold up the drain.
@@ -95,7 +98,8 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   try {
     const leave = deployment.config ? undefined : await joinOwnCluster(deployment, site.identity)
     log('notice', 'server_started', { text: `Listening at ${origin}${API_PATH}` })
-    const tasksEnded = startTasks(options.tasks ?? [], {
+    const tasks = [...(options.tasks ?? []), ...(logins.named ? [logins.named.watch] : [])]
+    const tasksEnded = startTasks(tasks, {
       plane: site.plane,
       registry: metrics.registry,
       audit,

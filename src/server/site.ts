@@ -23,6 +23,8 @@ export interface Site {
   store?: FileStore
   /** Aborts when the server starts to stop. */
   draining: AbortSignal
+  /** How many subscriptions each login has. */
+  openStreams: Map<string | undefined, number>
 }
 
 const isValidHost = rememberLast(

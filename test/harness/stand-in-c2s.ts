@@ -18,7 +18,7 @@ function proofFor(password, authMessage) {
   return Buffer.from(clientKey.map((byte, at) => byte ^ signature[at])).toString('base64')
 }
 
-function serve(socket, passwords, sockets) {
+function serve(socket, passwords, sockets, handler) {
   const state = {}
   const decoded = (text) => Buffer.from(/>([^<]*)</.exec(text)[1], 'base64').toString()
   function answer(text) {
@@ -44,6 +44,8 @@ function serve(socket, passwords, sockets) {
     }
     state.hasSession ||= text.includes('xmpp-session')
     if (!state.hasSession) return ''
+    const handled = handler?.(text, id, socket)
+    if (handled !== undefined) return handled
     if (text.startsWith('<message')) sockets.get(/\bto="([^"]*)"/.exec(text)[1]).write(text)
     if (text.includes('urn:xmpp:ping')) return exchange.at(-1).received.replace("id='ping'", `id='${id}'`)
     return text.startsWith('<iq') ? `<iq id='${id}' type='result'/>` : ''
@@ -55,10 +57,10 @@ function serve(socket, passwords, sockets) {
   })
 }
 
-/** Gives the service's URL. `passwords` are by user name, on localhost. */
-export async function startClientPort(passwords) {
+/** Gives the service's URL. `passwords` are by user name, on localhost. `handler` may answer a stanza first. */
+export async function startClientPort(passwords, handler) {
   const sockets = new Map()
-  const server = createServer((socket) => serve(socket, passwords, sockets))
+  const server = createServer((socket) => serve(socket, passwords, sockets, handler))
   await once(server.listen(0, '127.0.0.1'), 'listening')
   atCleanup(() => server.close())
   return `xmpp://127.0.0.1:${server.address().port}`

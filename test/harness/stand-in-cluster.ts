@@ -12,7 +12,7 @@ const FLUSH_INTERVAL_MS = 2000
 const healthyView = clusterStates[0].nodes['mongooseim@localhost'].systemInfo
 
 /** Nodes that are connected, and so share their sessions. `others` are the nodes that they have lost. */
-class Group {
+export class Group {
   sessions = new Set()
   /** The reasons that kicked sessions heard. */
   heard = []

@@ -16,13 +16,22 @@ function codeFor({ message }) {
 
 /**
  * A MongooseIM 6.3.3 node's admin API: the recorded schema, and as strict as recorded/http.jsonl.
- * `topics` has the answers, as in `{ account: { countUsers: (args) => 3 } }`.
+ * `topics` has the answers, as in `{ account: { countUsers: (args) => 3 } }`. Set `fault` to take over
+ * the requests for which it gives true. `streams` are the open subscriptions.
  */
-export async function startNode(topics = {}, { hostHeader, login = 'admin:secret', ...options } = {}) {
+export async function startNode(
+  topics = {},
+  { hostHeader, login = 'admin:secret', schema = nodeSchema, ...options } = {},
+) {
   const calls = []
-  const fieldResolver = (parent, args, _context, { fieldName, path }) => {
-    if (path.prev && !path.prev.prev && path.prev.key !== 'checkAuth')
-      calls.push({ name: `${path.prev.key}.${fieldName}`, args: { ...args } })
+  const node = { calls, schema, streams: new Set(), fault: undefined }
+  const topicOf = (type) =>
+    [node.schema.getQueryType(), node.schema.getMutationType(), node.schema.getSubscriptionType()]
+      .flatMap((root) => Object.values(root.getFields()))
+      .find((field) => field.type === type).name
+  const fieldResolver = (parent, args, _context, { fieldName, path, parentType }) => {
+    if (/.Admin(Query|Mutation|Subscription)$/.test(parentType.name))
+      calls.push({ name: `${topicOf(parentType)}.${fieldName}`, args: { ...args } })
     const value = path.prev
       ? parent[fieldName]
       : ({ checkAuth: { authStatus: 'AUTHORIZED' }, ...topics }[fieldName] ?? {})
@@ -35,33 +44,59 @@ export async function startNode(topics = {}, { hostHeader, login = 'admin:secret
     const refuse = (status, code, message = code) =>
       response.writeHead(status).end(JSON.stringify({ errors: [{ message, extensions: { code } }] }))
     if (hostHeader && headers.host.replace(/:\d+$/, '') !== hostHeader) return empty(400)
-    if (request.url !== '/api/graphql') return empty(404)
-    if (request.method !== 'POST') return empty(405)
+    const { pathname, searchParams } = new URL(request.url, 'http://node')
+    const isStream = pathname === '/api/graphql/sse'
+    if (request.url !== '/api/graphql' && !isStream) return empty(404)
+    if (request.method !== (isStream ? 'GET' : 'POST')) return empty(405)
     if (headers.authorization && headers.authorization !== basic(login))
       return refuse(401, 'wrong_credentials')
-    if (headers.accept && !/application\/json|\*\/\*/.test(headers.accept)) return empty(406)
-    if (headers['content-type'] !== 'application/json') return empty(415)
+    if (!isStream && headers.accept && !/application\/json|\*\/\*/.test(headers.accept)) return empty(406)
+    if (!isStream && headers['content-type'] !== 'application/json') return empty(415)
 
-    const { query, variables, operationName } = JSON.parse(await text(request))
+    const { query, variables, operationName } = isStream
+      ? { query: searchParams.get('query'), variables: JSON.parse(searchParams.get('variables')) }
+      : JSON.parse(await text(request))
+    if (node.fault?.(query, response)) return
     if (operationName === null) return refuse(400, 'operation_not_found')
     const document = parse(query)
-    const [mistake] = validate(nodeSchema, document)
+    const [mistake] = validate(node.schema, document)
     if (mistake) return refuse(400, codeFor(mistake), mistake.message)
     if (!headers.authorization && !/__schema|__type|checkAuth/.test(query))
       return refuse(401, 'no_permissions')
     if (/__schema/.test(query)) calls.push({ name: '__schema' })
-    const result = await execute({
-      schema: nodeSchema,
-      document,
-      variableValues: variables,
-      operationName,
-      fieldResolver,
-    })
-    // A node's errors have no locations.
-    result.errors &&= result.errors.map(({ path, message, extensions }) => ({ path, message, extensions }))
+    async function run(resolver) {
+      const { errors, data } = await execute({
+        schema: node.schema,
+        document,
+        variableValues: variables,
+        operationName,
+        fieldResolver: resolver,
+      })
+      // A node's errors have no locations.
+      return { errors: errors?.map(({ path, message, extensions }) => ({ path, message, extensions })), data }
+    }
+    const result = await run(fieldResolver)
+    if (isStream && !result.errors) return openStream(node.streams, response, run)
     response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(result))
   }, options)
-  return { url: `${origin}/api/graphql`, port: Number(new URL(origin).port), calls }
+  return Object.assign(node, { url: `${origin}/api/graphql`, port: Number(new URL(origin).port) })
+}
+
+/** In the form of recorded/subscription-sse.json. */
+function openStream(streams, response, run) {
+  let id = 0
+  const stream = {
+    response,
+    async deliver(message) {
+      const event = await run((parent, _args, _context, { fieldName, path }) =>
+        path.prev?.prev ? parent[fieldName] : message,
+      )
+      response.write(`id: ${++id}\ndata: ${JSON.stringify(event)}\n\n`)
+    },
+  }
+  streams.add(stream)
+  response.on('close', () => streams.delete(stream))
+  response.writeHead(200, { 'cache-control': 'no-cache', 'content-type': 'text/event-stream' }).flushHeaders()
 }
 
 export const startHangingNode = async () => ({ url: `${await listen(() => {})}/api/graphql` })

@@ -1,14 +1,26 @@
 import { mkdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { buildSchema, parse } from 'graphql'
+import { buildSchema, isRequiredArgument, parse } from 'graphql'
 import { beforeAll, expect, test } from 'vitest'
 import { documentFor } from '../../src/backends/graphql/operations'
-import { describeOperation, operationFields } from '../../src/backends/graphql/read-operations'
+import { nodeRuleFor } from '../../src/deployment/nodes/rights'
 import { authorize } from '../../src/plane/authorize'
+import { protectionOf } from '../../src/plane/protection'
 import { requestedCommands } from '../../src/plane/requested-commands'
 import { createDatabase } from '../harness/databases'
+import { openEvents } from '../harness/events'
 import { basic, http, post } from '../harness/http'
 import { ownSchema, ownSdl } from '../harness/own-schema'
+import {
+  commandsOf,
+  forwardedCommands,
+  fragmentDocument,
+  literalDocument,
+  sampleInput,
+  sampleTopics,
+} from '../harness/samples'
+import { Group } from '../harness/stand-in-cluster'
+import { startNode } from '../harness/stand-in-node'
 import { operatorOf } from '../harness/suites'
 
 const CANARY = 'canary-pw'
@@ -19,57 +31,66 @@ const logins = {
   admin: `admin:${CANARY}-admin`,
 }
 
-// Written out here, apart from the schema's declarations, so that a change to those has to be made twice.
-const forMonitor =
-  'status databases account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains domain.domainDetails domain.domainsByHostType'
+// Written out here, apart from the schema and the table of rights, so that a change to those has to be made twice.
+// A new field that is only for the global admin needs no entry.
+const forMonitor = `status databases nodes account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains
+  domain.domainDetails domain.domainsByHostType
+  metric.getMetrics metric.getMetricsAsDicts metric.getClusterMetricsAsDicts server.status session.countSessions
+  stat.domainStats stat.globalStats`
 const forOwnDomain = `account.banUser account.changeUserPassword account.checkPassword account.checkPasswordHash account.checkUser
   account.countUsers account.hashPasswordsStep account.listUsers account.registerUser account.removeUser account.storedUsers
   account.xep0227Data
   domain.domainDetails domain.setDomainPassword gdpr.erase gdpr.personalData gdpr.retrievePersonalData httpUpload.getUrl
   mam.countStep mam.exportStep mam.purgeStep mam.search mam.statsStep mam.verifyStep muc.getRoomMessages
   muc_light.getRoomMessages stanza.getLastMessages`
-const checkedByRow = 'account.importRows account.importUsers account.importXep0227Step databases'
+const checkedByRow = 'account.importRows account.importUsers account.importXep0227Step databases nodes'
+/** Of the nodes' commands. A domain admin has the others. */
+const globalOnNode = /^(metric|mnesia|server)\.|^(inbox.flushGlobalBin|stanza.sendStanza|stat.globalStats)$/
 const names = (...lists) => ['checkAuth', ...lists.flatMap((list) => list.split(/\s+/))].sort()
 
-const operations = operationFields(ownSchema).map((each) => describeOperation(ownSchema, each))
+const operations = [...commandsOf(ownSchema), ...forwardedCommands]
+const forOwnDomainOnNode = forwardedCommands.flatMap(({ name }) => (globalOnNode.test(name) ? [] : name))
 
-function argumentsFor({ name, args }, domain) {
-  const values = {
+/** By type, but for the values that a command needs to get past its own checks. */
+function argumentsFor({ name, field }, domain) {
+  const special = {
     ...{
-      domain,
-      user: `nobody@${domain}`,
-      caller: `nobody@${domain}`,
-      room: `nobody@muc.${domain}`,
       username: 'nobody',
-    },
-    ...{
-      size: 1,
-      timeout: 1,
-      before: '2000-01-01',
-      to: 'compressed',
       hostType: 'bare',
       rule: 'c2s',
       filename: 'a',
       resultFilepath: 'a',
+      to: 'compressed',
     },
-    ...{ lines: [CANARY], rows: [{ username: 'a b', domain, password: CANARY }] },
+    ...(name === 'domain.setDomainPassword' && { password: 'dompw' }),
+    ...(name.startsWith('stanza.') && { to: `nobody@${domain}` }),
   }
-  if (name === 'account.importXep0227Step') values.rows[0].entries = [{ kind: 'vCards', xml: CANARY }]
-  const selector = ['user', 'room', 'domain'].find((each) => args[each])
-  const given = Object.keys(args).filter(
-    (each) => args[each].type.endsWith('!') || each === selector || each === 'text',
+  const selector = ['user', 'room', 'domain', 'stanza'].find((each) =>
+    field.args.some((arg) => arg.name === each),
   )
+  const given = field.args.filter((arg) => isRequiredArgument(arg) || [selector, 'text'].includes(arg.name))
+  // The log has these texts of a node's commands, which name a target.
+  const textFor = (arg) => (['node', 'id', 'url', 'olderThan'].includes(arg) ? 'a' : CANARY)
   return Object.fromEntries(
-    given.map((each) => [
-      each,
-      name === 'domain.setDomainPassword' && each === 'password' ? 'dompw' : (values[each] ?? CANARY),
+    given.map((arg) => [
+      arg.name,
+      (Object.hasOwn(special, arg.name) && special[arg.name]) ||
+        sampleInput(arg.type, { name: arg.name, domain, text: textFor(arg.name) }),
     ]),
   )
+}
+
+/** The same request three ways: by variables, by literals under aliases, and through fragments with defaults. */
+const spellings = {
+  plain: (command, variables) => [documentFor(command.spec, variables), variables],
+  aliased: (command, variables) => [literalDocument(command, variables)],
+  inFragments: (command, variables) => [fragmentDocument(command, variables)],
 }
 
 let database
 let operator
 let server
+let node
 const replies = []
 const auditLines = () =>
   readFileSync(operator.path('audit.log'), 'utf8')
@@ -83,44 +104,129 @@ async function ask(who, query, variables) {
   return reply
 }
 
-async function allowedFor(who, domain) {
+async function allowedFor(who, domain, spelling = spellings.plain) {
   const allowed = []
   for (const operation of operations) {
-    const variables = argumentsFor(operation, domain)
-    const { status, text } = await ask(who, documentFor(operation, variables), variables)
+    const before = node.calls.length
+    const request = spelling(operation, argumentsFor(operation, domain))
+    const { status, text } =
+      operation.kind === 'subscription'
+        ? await openEvents(server.url, request[0], { login: logins[who], variables: request[1] }).then(
+            (each) => each.close(),
+          )
+        : await ask(who, ...request)
     expect([200, 401], `${operation.name} ${text}`).toContain(status)
     expect(text).not.toContain('internal_server_error')
     if (status === 200) allowed.push(operation.name)
+    if (forwardedCommands.includes(operation)) {
+      const sent = node.calls.slice(before).filter(({ name }) => name !== '__schema')
+      expect(sent.map(({ name }) => name)).toEqual(status === 200 ? [operation.name] : [])
+    }
   }
   return allowed.sort()
 }
 
 beforeAll(async () => {
   database = await (await createDatabase('sqlite')).load()
+  await database.query('DELETE FROM discovery_nodes')
   operator = operatorOf(database)
   // So that no check reaches for a port that this test did not open.
   operator.configure(readFileSync(operator.env.CTL_CONFIG, 'utf8').replace(/59000|5551/g, '1'))
   mkdirSync(operator.path('files'))
-  server = await operator.serve(['--auditLog', 'audit.log', '--fileDir', 'files'], {
+  const add = async (name, flags) => {
+    logins[name] = `${name}:${(await operator.ask(`login add ${name} --logins logins.json ${flags}`)).token}`
+  }
+  await add('support', '--allow roster.*,account.checkUser,mam.purge --allow session.kickUser')
+  await add('tenant', '--allow * --domain example.test')
+  await add('bot', '--allow stanza.sendStanza,server.* --domain example.test')
+
+  const onDatabase = new Group(database, ['a@localhost'], []).topics
+  node = await startNode({
+    ...onDatabase,
+    ...sampleTopics,
+    session: { ...sampleTopics.session, ...onDatabase.session },
+  })
+  const flags = ['--auditLog', 'audit.log', '--fileDir', 'files', '--logins', 'logins.json']
+  server = await operator.serve([...flags, '--nodeUrl', `a@localhost=${node.url}`], {
     CTL_AUTH: logins.admin,
     CTL_READONLY_AUTH: logins.monitor,
   })
 })
 
+test('every field has a rule', () => {
+  const unruled = [
+    ...commandsOf(ownSchema).filter(({ field }) => !protectionOf(ownSchema, field)),
+    ...forwardedCommands.filter(({ kind, name }) => !nodeRuleFor(kind, name)),
+  ]
+  expect(unruled.map(({ name }) => name)).toEqual([])
+})
+
 test('every field, with every kind of caller', async () => {
+  const ownDomain = names(forOwnDomain, checkedByRow, ...forOwnDomainOnNode)
+  const roster = operations.flatMap(({ name }) => (name.startsWith('roster.') ? name : []))
   expect(await allowedFor('anonymous', 'example.test')).toEqual(names())
   expect(await allowedFor('monitor', 'example.test')).toEqual(names(forMonitor))
   for (const other of ['localhost', 'evil-example.test', 'example.test.evil'])
     expect(await allowedFor('domainAdmin', other)).toEqual(names(checkedByRow))
-  expect(await allowedFor('domainAdmin', 'example.test')).toEqual(names(forOwnDomain, checkedByRow))
+  expect(await allowedFor('domainAdmin', 'example.test')).toEqual(ownDomain)
+  expect(await allowedFor('tenant', 'localhost')).toEqual(names(checkedByRow))
+  expect(await allowedFor('tenant', 'example.test')).toEqual(ownDomain)
+  expect(await allowedFor('bot', 'localhost')).toEqual(names('databases nodes'))
+  expect(await allowedFor('bot', 'example.test')).toEqual(names('databases nodes stanza.sendStanza'))
+  expect(await allowedFor('support', 'localhost')).toEqual(
+    names('databases nodes account.checkUser mam.countStep mam.purgeStep session.kickUser', ...roster),
+  )
   expect(await allowedFor('admin', 'localhost')).toEqual(operations.map(({ name }) => name).sort())
 })
 
-test('a domain admin reaches no other domain through a missing argument, a batch, a cursor or a tenant below', async () => {
-  await ask(
-    'admin',
-    'mutation { domain { addDomain(domain: "conference.example.test", hostType: "bare") { domain } } }',
+test.each(['aliased', 'inFragments'])('a request that is %s has the same rights', async (name) => {
+  expect(await allowedFor('domainAdmin', 'localhost', spellings[name])).toEqual(names(checkedByRow))
+  expect(await allowedFor('monitor', 'example.test', spellings[name])).toEqual(names(forMonitor))
+  expect(await allowedFor('domainAdmin', 'example.test', spellings[name])).toEqual(
+    names(forOwnDomain, checkedByRow, ...forOwnDomainOnNode),
   )
+})
+
+test('one foreign JID refuses the request: in a list, an input object, a second argument or a stanza', async () => {
+  const [own, foreign] = ['erin@example.test', 'alice@localhost']
+  const contact = (jid) => `{ jid: "${jid}", name: "n" }`
+  const stanza = (xml) => ['bot', `stanza { sendStanza(stanza: ${JSON.stringify(xml)}) { id } }`]
+  const byAdmin = (body) => ['domainAdmin', body]
+  const statusOf = async ([who, body]) => (await ask(who, `mutation { ${body} }`)).status
+  const before = node.calls.length
+  for (const request of [
+    byAdmin(`roster { subscribeAllToAll(contacts: [${contact(own)}, ${contact(foreign)}]) }`),
+    byAdmin(`roster { subscribeAllToAll(contacts: ${contact(foreign)}) }`),
+    byAdmin(`roster { subscribeToAll(user: ${contact(foreign)}, contacts: [${contact(own)}]) }`),
+    byAdmin(`roster { setMutualSubscription(userA: "${own}", userB: "${foreign}", action: CONNECT) }`),
+    byAdmin(`muc_light { createRoom(mucDomain: "muclight.localhost", owner: "${own}") { jid } }`),
+    byAdmin(`muc_light { createRoom(mucDomain: "muclight.example.test", owner: "${foreign}") { jid } }`),
+    byAdmin('last { removeOldUsers(timestamp: "2030-01-01") { jid } }'),
+    byAdmin('last { removeOldUsers(domain: null, timestamp: "2030-01-01") { jid } }'),
+    byAdmin(`session { kickUserSession(user: "${foreign}/@example.test") { kicked } }`),
+    byAdmin(`token { a: revokeToken(user: "${own}") b: revokeToken(user: "${foreign}") @skip(if: true) }`),
+    stanza(`<message from='${foreign}' to='${own}'/>`),
+    stanza(`<message to='${own}'><x from='${own}'/></message>`),
+    stanza(`<message from='${own}' from='${foreign}'/>`),
+    stanza(`<message from='${own}'/><message from='${foreign}'/>`),
+    stanza(`<message from='${foreign}&#47;@example.test'/>`),
+  ])
+    expect(await statusOf(request), request[1]).toBe(401)
+  expect(node.calls.slice(before)).toEqual([])
+
+  // As on a node, the other party may be anywhere.
+  for (const request of [
+    byAdmin(
+      `roster { subscribeToAll(user: ${contact('Erin@EXAMPLE.test')}, contacts: [${contact(foreign)}]) }`,
+    ),
+    stanza(`<message from='${own}/pc' to='${foreign}'/>`),
+  ])
+    expect(await statusOf(request), request[1]).toBe(200)
+  expect(node.calls[before].args.user.jid).toBe(own)
+})
+
+test('a domain admin reaches no other domain through a missing argument, a batch, a cursor or a tenant below', async () => {
+  await operator.ask('domain addDomain --domain conference.example.test --hostType bare')
   for (const query of [
     '{ mam { exportStep { lines } } }',
     '{ account { storedUsers(domain: null) { cursor } } }',
@@ -236,13 +342,15 @@ test('the audit log has who, what, target and outcome, and no secret shows anywh
   const { text: metrics } = await http(`${server.origin}/metrics`, {
     headers: { authorization: basic(logins.monitor) },
   })
+  const logged = (name) =>
+    auditLines().filter(({ operation, what }) => operation === name && /succeeded|failed/.test(what)).length
   for (const series of [
-    /^ctl_calls_total\{operation="account.removeUser"\} 4$/m,
+    new RegExp(`^ctl_calls_total\\{operation="account.removeUser"\\} ${logged('account.removeUser')}$`, 'm'),
     /^ctl_errors_total\{operation="account.removeUser",code="not_allowed"\} \d/m,
     /^ctl_call_duration_seconds_count\{operation="checkAuth"\} \d/m,
-    /^ctl_upload_slots_total 2$/m,
+    new RegExp(`^ctl_upload_slots_total ${logged('httpUpload.getUrl')}$`, 'm'),
     /^ctl_archive_messages_total\{operation="mam.exportStep"\} [1-9]/m,
-    /^ctl_cluster_healthy 0$/m,
+    /^ctl_cluster_healthy 1$/m,
   ]) {
     expect(metrics).toMatch(series)
   }

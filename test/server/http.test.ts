@@ -7,10 +7,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { connect as connectSecurely } from 'node:tls'
 import { getIntrospectionQuery } from 'graphql'
 import { beforeAll, describe, expect, test } from 'vitest'
+import { openInBrowser } from '../harness/browser'
 import { makeCertificate } from '../harness/certificates'
 import { basic, listen, post } from '../harness/http'
 import { Operator } from '../harness/operator'
-import { findProgram, waitFor } from '../harness/processes'
+import { waitFor } from '../harness/processes'
 import { available } from '../harness/suites'
 
 const checkAlice = JSON.stringify({ query: '{ account { checkUser(user: "alice@localhost") { exist } } }' })
@@ -129,26 +130,12 @@ describe('a server', () => {
   test.skipIf(!available.browser)(
     'serves GraphiQL, which runs a query with nothing from elsewhere',
     async () => {
-      const { chromium } = await import('playwright-core')
-      const offline = [
-        '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-        '--disable-quic',
-        '--no-proxy-server',
-      ]
-      const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: offline })
-      try {
-        const page = await (
-          await browser.newContext({ httpCredentials: { username: 'admin', password: 'secret' } })
-        ).newPage()
-        const origins = new Set()
-        page.on('request', (sent) => origins.add(new URL(sent.url()).origin))
-        await page.goto(server.url)
-        await page.click('.graphiql-execute-button')
-        await page.waitForSelector('.result-window :text("sqlite:")')
-        expect([...origins]).toEqual([server.origin])
-      } finally {
-        await browser.close()
-      }
+      const origins = new Set()
+      const page = await openInBrowser(server.url, (sent) => origins.add(new URL(sent.url()).origin))
+      await page.click('.graphiql-execute-button')
+      await page.waitForSelector('.result-window :text("sqlite:")')
+      expect([...origins]).toEqual([server.origin])
+      await page.close()
     },
   )
 

@@ -10,6 +10,7 @@ const differences = {
   'GET mutation': [405, 'unsupported_operation'],
   'content-type with charset': [200],
   'operationName null': [200],
+  'accept graphql-response+json only': [200],
   'operationName null, no variables': [200],
   // A node crashes on these three.
   'batch array': [400, 'invalid_json_body'],

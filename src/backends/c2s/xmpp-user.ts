@@ -1,5 +1,8 @@
+import { randomUUID } from 'node:crypto'
 import { type Client, client, xml } from '@xmpp/client'
+import type { Element } from '../../formats/xmpp/element'
 import { nodeprep, resourceprep } from '../../formats/xmpp/stringprep'
+import { CtlError } from '../../support/errors'
 
 export type Stanza = ReturnType<typeof xml>
 
@@ -7,6 +10,13 @@ export interface Account {
   username: string
   domain: string
   password: string
+  /** Without one, the server chooses. */
+  resource?: string
+}
+
+export function toStanza({ name, attributes, children }: Element): Stanza {
+  const inner = children.map((child) => (typeof child === 'string' ? child : toStanza(child)))
+  return xml(name, Object.fromEntries(attributes), ...inner)
 }
 
 interface SaslFactory {
@@ -34,14 +44,20 @@ export class XmppUser {
   private readonly connection: Client
 
   constructor(
-    { username, domain, password }: Account,
+    { username, domain, password, resource }: Account,
     service: string,
     private readonly timeoutMs: number,
   ) {
     this.jid = `${username}@${domain}`
     // SCRAM derives its keys from the prepared password, which the library leaves to us.
     const login = { username: nodeprep(username) ?? username, password: resourceprep(password) ?? password }
-    this.connection = client({ service, domain, ...login, timeout: timeoutMs })
+    this.connection = client({
+      service,
+      domain,
+      ...login,
+      resource: resource || undefined,
+      timeout: timeoutMs,
+    })
     sendAsUtf8(Reflect.get(this.connection, 'saslFactory'))
     // A failure is the story's result, so it must not be hidden by reconnecting.
     this.connection.reconnect.stop()
@@ -76,6 +92,21 @@ export class XmppUser {
 
   request(iq: Stanza): Promise<Stanza> {
     return this.connection.iqCaller.request(iq, this.timeoutMs)
+  }
+
+  /** Gives the reply, even if that is an error. Throws if the server ends the session instead. */
+  async exchange(iq: Stanza): Promise<Stanza> {
+    iq.attrs.id ||= randomUUID()
+    const reply = this.next(
+      ({ name, attrs }) =>
+        name === 'iq' && attrs.id === iq.attrs.id && ['result', 'error'].includes(attrs.type),
+    )
+    const ended = new Promise<never>((_resolve, reject) => {
+      const end = (condition = 'connection_closed') =>
+        reject(new CtlError(condition, `The server ended the session, with no reply: ${condition}.`))
+      this.connection.on('error', (error) => end(Object(error).condition)).on('disconnect', () => end())
+    })
+    return Promise.race([this.send(iq).then(() => reply), ended])
   }
 
   ask(type: 'get' | 'set', to: string | undefined, query: Stanza): Promise<Stanza> {

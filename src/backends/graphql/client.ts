@@ -80,7 +80,7 @@ export class ApiClient {
 
 const jsonHeaders = new Map([['Content-Type', 'application/json']])
 
-function parseResponse(text: string): unknown {
+export function parseResponse(text: string): ApiResponse {
   try {
     const response = JSON.parse(text)
     if (typeof response.data === 'object' || Array.isArray(response.errors)) return response

@@ -11,28 +11,41 @@ export interface Endpoint {
   headers?: Record<string, string>
   timeoutMs: number
   signal?: AbortSignal
+  keepAlive?: boolean
+  /** Throws if this document may not be sent. */
+  screen?(document: string): Promise<void>
   /** How long to wait before each new try of a query. A mutation is never sent twice. */
   retryDelaysMs?: number[]
 }
 
+export function loginHeaders({ credentials, headers }: Endpoint): Record<string, string> {
+  return { ...(credentials && { authorization: basicAuthorization(credentials) }), ...headers }
+}
+
+/** The JSON of an answer. Throws if it is not an API's. */
+export function graphqlIn(url: URL, response: HttpResponse): string {
+  const text = response.body.toString()
+  // By content, because a node sends its refusal of a login without a content type.
+  if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"')))
+    return withoutPasswords(text)
+  throw notAnApi(url, response)
+}
+
 export function httpTransport(endpoint: Endpoint): Transport {
-  const { url, credentials, tls, timeoutMs, signal } = endpoint
+  const { url, tls, timeoutMs, signal, keepAlive } = endpoint
   const headers = {
     // Exactly these two values: a node refuses a charset, and the newer GraphQL media type.
     'content-type': 'application/json',
     accept: 'application/json',
-    ...(credentials && { authorization: basicAuthorization(credentials) }),
-    ...endpoint.headers,
+    ...loginHeaders(endpoint),
   }
-  async function send(body: string): Promise<string> {
-    const response = await sendRequest({ url, method: 'POST', headers, body, timeoutMs, tls, signal })
-    const text = response.body.toString()
-    // By content, because a node sends its refusal of a login without a content type.
-    if (/^\s*\{/.test(text) && (response.status < 300 || text.includes('"errors"')))
-      return withoutPasswords(text)
-    throw notAnApi(url, response)
-  }
+  const send = async (body: string) =>
+    graphqlIn(
+      url,
+      await sendRequest({ url, method: 'POST', headers, body, timeoutMs, tls, signal, keepAlive }),
+    )
   return async (body, kind) => {
+    await endpoint.screen?.(JSON.parse(body).query)
     for (const delayMs of kind === 'query' ? (endpoint.retryDelaysMs ?? []) : []) {
       try {
         return await send(body)

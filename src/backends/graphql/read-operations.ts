@@ -11,6 +11,7 @@ import {
   isLeafType,
   isObjectType,
   isRequiredArgument,
+  type OperationTypeNode,
 } from 'graphql'
 import type { ArgumentSpec, OperationSpec } from './operation-spec'
 
@@ -18,19 +19,26 @@ type Field = GraphQLField<unknown, unknown>
 
 export interface OperationField {
   name: string
-  kind: OperationSpec['kind']
+  kind: `${OperationTypeNode}`
   field: Field
 }
 
 /** A topic is a root field that only groups commands. MongooseIM names their types alike. */
-export function isTopic(field: Field): boolean {
-  return /Admin(Query|Mutation)$/.test(getNamedType(field.type).name)
+export function isTopicType(name: string): boolean {
+  return /Admin(Query|Mutation|Subscription)$/.test(name)
 }
 
-export function operationFields(schema: GraphQLSchema): OperationField[] {
+export function isTopic(field: Field): boolean {
+  return isTopicType(getNamedType(field.type).name)
+}
+
+export function operationFields(
+  schema: GraphQLSchema,
+  kinds: OperationField['kind'][] = ['query', 'mutation'],
+): OperationField[] {
   const fieldsOf = (type: unknown): Field[] => (isObjectType(type) ? Object.values(type.getFields()) : [])
-  return (['query', 'mutation'] as const).flatMap((kind) =>
-    fieldsOf(kind === 'query' ? schema.getQueryType() : schema.getMutationType()).flatMap((root) =>
+  return kinds.flatMap((kind) =>
+    fieldsOf(schema.getRootType(kind as OperationTypeNode)).flatMap((root) =>
       isTopic(root)
         ? fieldsOf(getNamedType(root.type)).map((field) => ({
             name: `${root.name}.${field.name}`,
@@ -48,7 +56,7 @@ export function describeOperation(
 ): OperationSpec {
   return {
     name,
-    kind,
+    kind: kind === 'mutation' ? kind : 'query',
     description: oneLine(field.description),
     args: Object.fromEntries(field.args.map((argument) => [argument.name, describeArgument(argument)])),
     selection: selectAll(schema, getNamedType(field.type), []) ?? '',
@@ -59,12 +67,16 @@ function oneLine(text: string | null | undefined): string {
   return (text ?? '').replace(/\s+/g, ' ').trim()
 }
 
+export function isSecret({ astNode, name }: GraphQLArgument): boolean {
+  // A node's schema comes without directives.
+  return astNode
+    ? Boolean(astNode.directives?.some((each) => each.name.value === 'secret'))
+    : /password$/i.test(name)
+}
+
 function describeArgument(argument: GraphQLArgument): ArgumentSpec {
   const type = getNullableType(argument.type)
-  // A node's schema comes without directives.
-  const secret = argument.astNode
-    ? argument.astNode.directives?.some(({ name }) => name.value === 'secret')
-    : /password$/i.test(argument.name)
+  const secret = isSecret(argument)
   return {
     type: `${isRequiredArgument(argument) ? argument.type : type}`,
     description: oneLine(argument.description),

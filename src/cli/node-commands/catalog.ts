@@ -2,13 +2,22 @@ import { createHash } from 'node:crypto'
 import { join } from 'node:path'
 import type { ApiClient } from '../../backends/graphql/client'
 import type { OperationSpec } from '../../backends/graphql/operation-spec'
-import { CtlError } from '../../support/errors'
+import { CtlError, codeOf } from '../../support/errors'
 import { readTextIfPresent, replacePrivateFile } from '../../support/files'
 import { parseVersioned } from '../../support/versioned-json'
 import { safeLine } from '../output/terminal-text'
 
 const FORMAT_VERSION = 1
 const FRESH_FOR_MS = 3_600_000
+
+/** A node that gives one of these has run nothing, so asking again is safe. */
+const schemaMismatches = [
+  'unknown_field',
+  'excess_args',
+  'type_mismatch',
+  'type_not_found',
+  'missing_non_null_param',
+]
 
 /** The commands of one node, from its schema, with a cache under CTL_HOME. */
 export class NodeCatalog {
@@ -41,6 +50,20 @@ export class NodeCatalog {
       // It is only a cache.
     }
     return this.refresh()
+  }
+
+  /** Asks again by the node's current schema, if the cached one turns out to be stale. */
+  callCurrent(client: ApiClient, spec: OperationSpec, args: object): Promise<unknown> {
+    return client.callSpec(spec, args).catch(async (error) => {
+      if (this.isFresh || !schemaMismatches.includes(codeOf(error) ?? '')) throw error
+      const current = (await this.refresh()).find(({ name }) => name === spec.name)
+      // Never without an argument that the user gave.
+      const dropped = Object.keys(spec.args).some(
+        (name) => Reflect.get(args, name) !== undefined && !current?.args[name],
+      )
+      if (!current || dropped) throw error
+      return client.callSpec(current, args)
+    })
   }
 
   async refresh(): Promise<OperationSpec[]> {

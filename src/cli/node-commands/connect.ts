@@ -1,58 +1,40 @@
-import { ApiClient } from '../../backends/graphql/client'
-import { type Endpoint, httpTransport } from '../../backends/graphql/http-transport'
+import type { ApiClient } from '../../backends/graphql/client'
 import type { OperationSpec } from '../../backends/graphql/operation-spec'
-import type { DeploymentOptions } from '../../deployment/deployment'
-import { CtlError } from '../../support/errors'
+import { CtlError, codeOf } from '../../support/errors'
+import { argumentFlags } from '../argument-flags'
+import type { FlagDefinitions } from '../parse-arguments'
 import type { Session } from '../session'
 import { NodeCatalog } from './catalog'
 
 export interface NodeConnection {
-  client: ApiClient
   catalog: NodeCatalog
-  /** Throws if the change would hit somebody else. That takes the database, so only with a config. */
-  checkChange(spec: OperationSpec, args: object): Promise<void>
+  flagsOf(spec: OperationSpec): FlagDefinitions
+  call(spec: OperationSpec, args: object): Promise<unknown>
+  /** For a `ctl serve` that lacks a node's command: throws if that is for lack of a node. */
+  requireNodeBehind(): Promise<void>
+  close(): Promise<void>
 }
 
-/** `onMysql` is the deployment, if it has a database in which a node could mistake one name for another. */
-async function findNode({ target }: Session): Promise<{ endpoint: Endpoint; onMysql?: DeploymentOptions }> {
-  if ('endpoint' in target) return { endpoint: target.endpoint }
-  if (!target.deployment.configPath && target.deployment.nodeUrls.size === 0) {
+async function requireNodeBehind(client: ApiClient): Promise<void> {
+  await client.call('nodes', {}).catch((error) => {
+    if (codeOf(error) !== 'needs_control_plane') throw error
     throw new CtlError(
       'needs_node',
-      "That runs on a MongooseIM node. Give the node's --endpoint, or --config mongooseim.toml.",
+      "That runs on a MongooseIM node, and this endpoint is an older `ctl serve`. Give a node's --endpoint, or --config.",
     )
-  }
-  const { Deployment } = await import('../../deployment/deployment')
-  const { findRunningNode } = await import('../../deployment/nodes/running-nodes')
-  const { COMMAND_TIMEOUT_MS, endpointOf } = await import('../../deployment/nodes/admin-api')
-  const deployment = await Deployment.open(target.deployment)
-  try {
-    const search = await findRunningNode(deployment)
-    if (!search.node)
-      throw new CtlError('endpoint_unreachable', `That runs on a MongooseIM node. ${search.silence}`)
-    const hasMysql = deployment.databaseNames.some((name) => name.startsWith('mysql:'))
-    return {
-      endpoint: endpointOf(deployment, search.node, COMMAND_TIMEOUT_MS),
-      onMysql: hasMysql ? target.deployment : undefined,
-    }
-  } finally {
-    await deployment.close()
-  }
-}
-
-async function checkChange(options: DeploymentOptions, spec: OperationSpec, args: object): Promise<void> {
-  const { Deployment } = await import('../../deployment/deployment')
-  const { refuseLookAlikes } = await import('../../deployment/nodes/look-alikes')
-  const deployment = await Deployment.open(options)
-  await refuseLookAlikes(deployment, spec, args).finally(() => deployment.close())
+  })
 }
 
 export async function connectToNode(session: Session): Promise<NodeConnection> {
-  const { endpoint, onMysql } = await findNode(session)
-  const client = new ApiClient(httpTransport(endpoint), (warning) => session.warn(warning))
+  const { target } = session
+  if ('deployment' in target) return (await import('./by-config')).connectByConfig(session, target.deployment)
+  const client = await session.api()
+  const catalog = new NodeCatalog(client, target.endpoint.url, session.home)
   return {
-    client,
-    catalog: new NodeCatalog(client, endpoint.url, session.home),
-    checkChange: async (spec, args) => onMysql && checkChange(onMysql, spec, args),
+    catalog,
+    flagsOf: argumentFlags,
+    call: (spec, args) => catalog.callCurrent(client, spec, args),
+    requireNodeBehind: () => requireNodeBehind(client),
+    close: () => session.close(),
   }
 }

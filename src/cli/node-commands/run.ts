@@ -6,7 +6,6 @@ import { resultIn } from '../../backends/graphql/operations'
 import { ApiError } from '../../backends/graphql/response'
 import { CtlError, codeOf } from '../../support/errors'
 import { closestWord, kebabCase } from '../../support/words'
-import { argumentFlags } from '../argument-flags'
 import { defineCommand, runCommand } from '../define-command'
 import { reportFailure } from '../failures'
 import { globalFlagSpellings, globalFlags } from '../flags'
@@ -24,15 +23,6 @@ interface Program {
   /** ctl's own. */
   commands: Record<string, Command.Class>
 }
-
-/** A node that gives one of these has run nothing, so asking again is safe. */
-const schemaMismatches = [
-  'unknown_field',
-  'excess_args',
-  'type_mismatch',
-  'type_not_found',
-  'missing_non_null_param',
-]
 
 const isNodeTopic = (typed: string): boolean =>
   nodeTopics.some((topic) => kebabCase(topic) === kebabCase(typed))
@@ -52,33 +42,14 @@ function globalWordsIn(words: string[]): string[] {
   return found
 }
 
-/** Asks again by the node's current schema, if the cached one turns out to be stale. */
-function callCurrent(
-  spec: OperationSpec,
-  args: object,
-  { client, catalog }: NodeConnection,
-): Promise<unknown> {
-  return client.callSpec(spec, args).catch(async (error) => {
-    if (catalog.isFresh || !schemaMismatches.includes(codeOf(error) ?? '')) throw error
-    const current = (await catalog.refresh()).find(({ name }) => name === spec.name)
-    // Never without an argument that the user gave.
-    const dropped = Object.keys(spec.args).some(
-      (name) => Reflect.get(args, name) !== undefined && !current?.args[name],
-    )
-    if (!current || dropped) throw error
-    return client.callSpec(current, args)
-  })
-}
-
 function commandFor(spec: OperationSpec, node: NodeConnection): Command.Class {
   const command = defineCommand({
     summary: spec.description || `Run ${spec.name} on the node.`,
     examples: {},
-    flags: argumentFlags(spec),
+    flags: node.flagsOf(spec),
     async run({ flags, session }) {
       const args = await withSecrets(spec, flags)
-      if (spec.kind === 'mutation') await node.checkChange(spec, args)
-      const result = await callCurrent(spec, args, node).catch(async (error) => {
+      const result = await node.call(spec, args).catch(async (error) => {
         if (!(error instanceof ApiError)) throw error
         // Some items of a list may have been done. JSON has them beside the errors already.
         const done = resultIn(spec.name, error.response.data) ?? undefined
@@ -108,16 +79,12 @@ async function runWith(
   let specs = await node.catalog.commands()
   const cached = find(specs)
   const isUnknown =
-    !cached || (name !== undefined && splitWords(argv, { ...globalFlags, ...argumentFlags(cached) }).mistake)
+    !cached || (name !== undefined && splitWords(argv, { ...globalFlags, ...node.flagsOf(cached) }).mistake)
   if (isUnknown && !node.catalog.isFresh) specs = await node.catalog.refresh()
 
   const spec = find(specs)
-  if (isNodeTopic(topic) && !spec && specs.some((each) => each.name.startsWith('database.'))) {
-    throw new CtlError(
-      'needs_node',
-      "That runs on a MongooseIM node, and this endpoint is `ctl serve`. Give a node's --endpoint, or --config.",
-    )
-  }
+  const isControlPlane = specs.some((each) => each.name.startsWith('database.'))
+  if (isNodeTopic(topic) && !spec && isControlPlane) await node.requireNodeBehind()
   if (isNodeTopic(topic) && inTopic(specs).length === 0)
     throw new CtlError('not_on_node', `This node's version of MongooseIM has no ${topic} commands.`)
   if (!spec)
@@ -153,14 +120,18 @@ export async function runOnNode(program: Program, leading: string[], words: stri
 
   const globals = await readFlags(splitWords(globalWordsIn([...leading, ...words]), globalFlags), globalFlags)
   const session = new Session(globals, homeDirectory(program.config.dataDir))
+  let node: NodeConnection | undefined
   try {
-    await runWith(await connectToNode(session), program, leading, words)
+    node = await connectToNode(session)
+    await runWith(node, program, leading, words)
   } catch (error) {
     if (codeOf(error) === 'usage') throw error
     if (isForNode && own.length > 0 && isBareTopic)
       tell(`${topic} has more commands on a running node. See them with --endpoint or --config.\n`)
     if (!isForNode || (own.length > 0 && (isBareTopic || closestWord(name, own)))) return false
     process.exitCode = await reportFailure(error, `ctl ${topic}`, session.print)
+  } finally {
+    await node?.close()
   }
   return true
 }

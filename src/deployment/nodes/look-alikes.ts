@@ -58,7 +58,7 @@ function jidsIn(value: unknown, isJid: boolean): string[] {
 /** For a change that only a node can make: refuses one that would hit another user or domain. */
 export async function refuseLookAlikes(
   deployment: Deployment,
-  spec: OperationSpec,
+  spec: Pick<OperationSpec, 'name' | 'args'>,
   args: object,
 ): Promise<void> {
   const accountOnly = spec.name.startsWith('account.')

@@ -42,10 +42,13 @@ export async function nodesToAsk(
   return { nodes: nodes.filter(({ name }) => !deployment.mayBeACopy || nodeUrls.has(name)) }
 }
 
-export async function findRunningNode(deployment: Deployment): Promise<NodeSearch> {
+export async function findRunningNode(
+  deployment: Deployment,
+  isWanted: (node: DiscoveredNode) => boolean = () => true,
+): Promise<NodeSearch> {
   const { nodes, silence } = await nodesToAsk(deployment)
   if (silence !== undefined) return { silence }
-  return firstAnswer(deployment, nodes, (client) =>
+  return firstAnswer(deployment, nodes.filter(isWanted), (client) =>
     checkAuth(client).catch((error) => {
       if (pulseAfter(error) !== 'answers') throw error
     }),
@@ -63,11 +66,15 @@ export async function changeOnNode<Result>(
   } catch (error) {
     const isRefusal = error instanceof ApiError || codeOf(error) === 'needs_control_plane'
     if (isRefusal || (error instanceof ConnectionError && !error.delivered)) throw error
-    throw new CtlError(
-      'unknown_outcome',
-      `${node.name} got the change but did not confirm it. Check the result before you try again. ${messageOf(error)}`,
-    )
+    throw unknownOutcome(node.name, error)
   }
+}
+
+export function unknownOutcome(nodeName: string, error: unknown): CtlError {
+  return new CtlError(
+    'unknown_outcome',
+    `${nodeName} got the change but did not confirm it. Check the result before you try again. ${messageOf(error)}`,
+  )
 }
 
 /** A node answers "done" even when its statement has failed. */

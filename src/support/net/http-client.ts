@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http'
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import type { Readable } from 'node:stream'
 import { CtlError, codeOf, reasonOf } from '../errors'
 import { isTlsFailure, type TlsSettings, tlsOptions } from './tls'
@@ -12,12 +12,17 @@ export interface HttpRequest {
   timeoutMs: number
   tls?: TlsSettings
   signal?: AbortSignal
+  /** Shares connections. Only for a request that may be sent again. */
+  keepAlive?: boolean
+  /** Whether to give this response as a `stream`, which no timeout ends. */
+  isEndless?(response: IncomingMessage): boolean
 }
 
 export interface HttpResponse {
   status: number
   headers: IncomingHttpHeaders
   body: Buffer
+  stream?: IncomingMessage
 }
 
 /** No answer came. */
@@ -54,7 +59,13 @@ export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
 
   return new Promise((resolve, reject) => {
     let connected = false
-    const outgoing = open(url, { method, headers, signal, agent: false, ...tls })
+    const outgoing = open(url, {
+      method,
+      headers,
+      signal,
+      agent: request.keepAlive ? undefined : false,
+      ...tls,
+    })
     const fail = (code: 'endpoint_unreachable' | 'endpoint_timeout', reason: string) => {
       reject(new ConnectionError(code, url, reason, connected))
       outgoing.destroy()
@@ -64,11 +75,12 @@ export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
     const deadline = giveUpAfter(timeoutMs)
     const connectDeadline = giveUpAfter(CONNECT_TIMEOUT_MS)
 
+    const onConnect = () => {
+      connected = true
+      clearTimeout(connectDeadline)
+    }
     outgoing.on('socket', (socket) =>
-      socket.once(secure ? 'secureConnect' : 'connect', () => {
-        connected = true
-        clearTimeout(connectDeadline)
-      }),
+      outgoing.reusedSocket ? onConnect() : socket.once(secure ? 'secureConnect' : 'connect', onConnect),
     )
     outgoing.on('close', () => {
       clearTimeout(deadline)
@@ -76,6 +88,11 @@ export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
     })
     outgoing.on('error', (error) => fail('endpoint_unreachable', explain(error)))
     outgoing.on('response', (response) => {
+      if (request.isEndless?.(response)) {
+        clearTimeout(deadline)
+        const { statusCode: status = 0, headers } = response
+        return resolve({ status, headers, body: Buffer.alloc(0), stream: response })
+      }
       const chunks: Buffer[] = []
       let size = 0
       response.on('data', (chunk: Buffer) => {
@@ -86,7 +103,7 @@ export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
       response.on('error', (error) => fail('endpoint_unreachable', explain(error)))
       response.on('end', () => {
         resolve({ status: response.statusCode ?? 0, headers: response.headers, body: Buffer.concat(chunks) })
-        outgoing.destroy()
+        if (!request.keepAlive) outgoing.destroy()
       })
     })
     if (typeof body === 'object' && 'pipe' in body) {

@@ -2,20 +2,16 @@
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { xml } from '@xmpp/client'
-import type { Stanza, XmppUser } from '../../backends/c2s/xmpp-user'
-import type { XmlNode } from '../../formats/xmpp/element'
+import type { Scene } from '../../../types/plugin'
+import { toStanza, type XmppUser } from '../../backends/c2s/xmpp-user'
+import type { Element } from '../../formats/xmpp/element'
+import { CtlError, messageOf } from '../../support/errors'
 
 const PING = 'urn:xmpp:ping'
 const UPLOAD = 'urn:xmpp:http:upload:0'
 const MAM_VERSIONS = ['urn:xmpp:mam:2', 'urn:xmpp:mam:1']
 /** MongooseIM writes the archive in batches, every two seconds by default. */
 const ARCHIVE_POLL_MS = 500
-
-function toStanza(node: XmlNode): Stanza | string {
-  return typeof node === 'string'
-    ? node
-    : xml(node.name, Object.fromEntries(node.attributes), ...node.children.map(toStanza))
-}
 
 export class Scenes {
   private readonly body = `ctl probe ${randomUUID()}`
@@ -96,7 +92,16 @@ export class Scenes {
     return undefined
   }
 
-  async ownIq(iq: XmlNode): Promise<string> {
-    return (await this.sender.request(toStanza(iq) as Stanza)).toString()
+  async ownScene(scene: Scene, signal: AbortSignal): Promise<string> {
+    const { sender, recipient, domain } = this
+    try {
+      return `${(await scene.run({ sender, recipient, domain, xml, signal })) ?? 'It passed.'}`
+    } catch (error) {
+      throw new CtlError(Object(error).condition ?? 'scene_failed', messageOf(error))
+    }
+  }
+
+  async ownIq(iq: Element): Promise<string> {
+    return (await this.sender.request(toStanza(iq))).toString()
   }
 }

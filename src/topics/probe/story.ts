@@ -1,10 +1,11 @@
 import { once } from 'node:events'
+import type { Scene } from '../../../types/plugin'
+import { diagnose } from '../../backends/c2s/diagnose'
 import { XmppUser } from '../../backends/c2s/xmpp-user'
-import type { XmlNode } from '../../formats/xmpp/element'
+import type { Element } from '../../formats/xmpp/element'
 import type { CheckStep } from '../../generated/types'
-import { type Diagnosis, failed, passed, skipped } from '../../support/check-steps'
-import { CtlError, codeOf, reasonOf, systemReason } from '../../support/errors'
-import { isTlsFailure } from '../../support/net/tls'
+import { failed, passed, skipped } from '../../support/check-steps'
+import { CtlError } from '../../support/errors'
 import type { Cast } from './cast'
 import { Scenes } from './scenes'
 
@@ -12,34 +13,14 @@ export interface StoryOptions {
   cast: Cast
   domain: string
   service: string
-  iq?: XmlNode
+  iq?: Element
+  /** Those of the operator's plugins. */
+  ownScenes: Scene[]
   timeoutMs: number
   interrupted: AbortSignal
 }
 
 export type TimedStep = CheckStep & { milliseconds: number }
-
-function diagnose(error: unknown, service: string): Diagnosis {
-  if (error instanceof CtlError) return { code: error.code, message: error.message, advice: null }
-  const { condition } = error as { condition?: string }
-  const cause = (code: string, advice: string | null) => ({
-    code,
-    message: `${service}: ${reasonOf(error)}.`,
-    advice,
-  })
-  if (isTlsFailure(error))
-    return cause('tls', "For a private CA, set NODE_EXTRA_CA_CERTS to its certificate's file.")
-  if (systemReason(error))
-    return cause('unreachable', 'Check that the server listens there, or give --service.')
-  if (condition === 'host-unknown')
-    return cause(condition, 'The server does not serve this domain. See `ctl domain domainDetails`.')
-  if (condition === 'not-authorized')
-    return cause(
-      condition,
-      'Check that the server and ctl use the same accounts, and see `ctl access check --rule c2s`.',
-    )
-  return cause(condition ?? codeOf(error) ?? 'failed', null)
-}
 
 /** A two-user story over real XMPP. The accounts are removed however it ends. */
 export async function tellStory({
@@ -47,6 +28,7 @@ export async function tellStory({
   domain,
   service,
   iq,
+  ownScenes,
   timeoutMs,
   interrupted,
 }: StoryOptions): Promise<TimedStep[]> {
@@ -97,6 +79,7 @@ export async function tellStory({
     if (await scene('message', () => scenes.message()))
       await scene('archive', (signal) => scenes.archive(signal))
     await scene('upload slot', () => scenes.upload())
+    for (const own of ownScenes) await scene(own.name, (signal) => scenes.ownScene(own, signal))
     if (iq) await scene('your IQ', () => scenes.ownIq(iq))
   }
   await Promise.race([
