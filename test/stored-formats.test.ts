@@ -1,8 +1,9 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
+import { createDatabase } from './harness/databases'
 import { fixturePath, fixtureText } from './harness/fixtures'
-import { http } from './harness/http'
+import { http, post } from './harness/http'
 import { Operator } from './harness/operator'
 
 async function expectKeptData(operator) {
@@ -37,6 +38,33 @@ test('exports of version 1 are imported whole', async () => {
   await operator.ask(['account', 'importUsers', '--strict', '--filename', fixturePath('format-1/users.csv')])
   await operator.ask(['mam', 'import', '--filename', fixturePath('format-1/archive.jsonl')])
   await expectKeptData(operator)
+})
+
+test('logins of version 1 let their owners in, as far as they did', async () => {
+  const { url } = await new Operator().serve(['--logins', fixturePath('format-1/logins.json')])
+  const [alice, acme, old] = fixtureText('format-1/logins.txt').trim().split('\n')
+  const statusFor = async (login, domain) =>
+    (await post(url, `{ account { countUsers(domain: "${domain}") } }`, { login })).status
+  const asked = [
+    [alice, 'localhost'],
+    [acme, 'acme.example'],
+    [acme, 'localhost'],
+    [old, 'localhost'],
+  ]
+  expect(await Promise.all(asked.map((each) => statusFor(...each)))).toEqual([200, 200, 401, 401])
+})
+
+test("a backup of version 1 with a plugin's table is restored whole", async () => {
+  const database = await createDatabase('sqlite', null)
+  const filename = fixturePath('format-1/plugin-table.backup')
+  await new Operator({ CTL_DATABASE: database.url }).ask([
+    'database',
+    'restore',
+    '--yes',
+    '--filename',
+    filename,
+  ])
+  expect(await database.dump()).toEqual({ acme_devices: ['id=7 owner=zoë@localhost label=phone'] })
 })
 
 test("a later release's users export is refused, not misread", async () => {

@@ -13,6 +13,17 @@ const column = z.object({
   nullable: z.boolean(),
 })
 
+/** What restoring needs to know of a plugin's table, which is in no release. */
+const declared = z.object({
+  owner: z.union([z.object({ user: identifier, domain: identifier }), z.object({ jid: identifier })]),
+  /** Of its columns, in their order. */
+  kinds: z.array(z.enum(['text', 'bytes', 'integer'])),
+  /** Likewise, as the source has them. Only those that restoring knows go into a statement. */
+  types: z.array(z.string()),
+  key: z.array(identifier),
+  serial: z.optional(identifier),
+})
+
 export const contentsShape = z.object({
   /** The MongooseIM release whose tables these are. */
   release: z.string(),
@@ -24,7 +35,7 @@ export const contentsShape = z.object({
   territory: z.optional(z.object({ domains: z.array(z.string()), roomHosts: z.array(z.string()) })),
   takenAt: z.string(),
   /** Parents come before their children. */
-  tables: z.array(z.object({ name: identifier, columns: z.array(column) })),
+  tables: z.array(z.object({ name: identifier, columns: z.array(column), declared: z.optional(declared) })),
 })
 
 export type Contents = z.output<typeof contentsShape>

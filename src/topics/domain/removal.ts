@@ -100,7 +100,7 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
         call.warn(
           `The nodes leave the sessions of a removed domain online, and it had ${sessions}. Restart the nodes to end them, and then run \`ctl mam purge --orphans\`.`,
         )
-      return !inBackground || hasArchives
+      return !inBackground || hasArchives || deployment.plugins.tables.length > 0
     },
     async inDatabase() {
       await changeDomain(database, target.domain, async (transaction, row) => {

@@ -1,4 +1,5 @@
 import { dataKinds } from '../../backends/sql/owned-rows/all-kinds'
+import { declaredFiles } from '../../backends/sql/owned-rows/kinds/declared-tables'
 import { scopeOf } from '../../backends/sql/owned-rows/removal'
 import { standaloneStores } from '../../deployment/archives/servers'
 import type { Call } from '../../deployment/call'
@@ -14,7 +15,7 @@ import { describeRowCounts } from '../../support/words'
 import { archiveRows } from './archive-rows'
 import { boundsOf } from './bounds'
 
-const files = dataKinds.flatMap((kind) => kind.files ?? [])
+const ownFiles = dataKinds.flatMap((kind) => kind.files ?? [])
 
 async function holdingsOf(call: Call, user: BareJid, isFirstPage: boolean): Promise<Holdings> {
   const { deployment, warn } = call
@@ -61,8 +62,9 @@ export async function readPersonalData(
   const holdings = await holdingsOf(call, user, cursor === undefined)
   const parts = cursor === undefined ? ['0', ''] : cursorParts(cursor)
   const [start, startAfter] = checkParts(parts.slice(0, 2), DIGITS, new RegExp(`^$|${DIGITS.source}`))
-  if (Number(start) > files.length) throw badCursor()
   const scope = holdings.removals[0] && (await scopeOf(holdings.removals[0], true))
+  const files = [...ownFiles, ...(scope ? declaredFiles(scope) : [])]
+  if (Number(start) > files.length) throw badCursor()
 
   for (const [index, file] of [...files.entries()].slice(Number(start))) {
     const [after, place] = index === Number(start) ? [startAfter, parts.slice(2)] : ['', []]

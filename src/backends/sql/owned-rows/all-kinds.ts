@@ -1,5 +1,6 @@
 import type { DataKind } from './data-kind'
 import { archive } from './kinds/archive'
+import { declaredTables } from './kinds/declared-tables'
 import { inbox, markers, offline } from './kinds/messages'
 import { oldPubsub } from './kinds/old-pubsub'
 import { pubsub } from './kinds/pubsub'
@@ -9,5 +10,5 @@ import * as simple from './kinds/simple'
 
 export const dataKinds: DataKind[] = [
   ...Object.values(simple),
-  ...[archive, inbox, markers, muc, mucLight, offline, oldPubsub, pubsub, roster],
+  ...[archive, declaredTables, inbox, markers, muc, mucLight, offline, oldPubsub, pubsub, roster],
 ].sort((a, b) => a.priority - b.priority)

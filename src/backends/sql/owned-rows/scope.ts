@@ -52,6 +52,10 @@ export class Scope {
     return column ? Boolean(this.catalog.get(table)?.has(column)) : this.catalog.has(table)
   }
 
+  columnsOf(table: string): string[] {
+    return [...(this.catalog.get(table)?.keys() ?? [])].sort()
+  }
+
   async matching(table: string, values: Record<string, string>): Promise<Rows> {
     if (!Object.keys(values).every((column) => this.has(table, column))) return undefined
     return { table, where: await this.database.matching(table, values) }

@@ -82,7 +82,7 @@ function contentCheck(
     if (isBytes) return undefined
     if (!isUtf8(cell)) return 'is not UTF-8'
     if (engine === 'postgres' && cell.includes(0)) return 'has a NUL'
-    if (length && cell.length > Number(length) && [...`${cell}`].length > Number(length))
+    if (length && /char/.test(base) && cell.length > Number(length) && [...`${cell}`].length > Number(length))
       return `is longer than ${length} characters`
     if (allowed && !allowed.includes(`${cell}`)) return `is not one of ${allowed.join(', ')}`
     if (base === 'json' && !isJson(`${cell}`)) return 'is not JSON'

@@ -6,6 +6,8 @@ import type { Database } from '../database'
 import { ownParts } from '../layouts/compare'
 import { inspect } from '../layouts/inspect'
 import { schemasOf } from '../layouts/releases'
+import { declaredIn } from '../owned-rows/declared'
+import { declaredBy, refuseNumberedReferences } from './declared-shapes'
 import { domainRows, type Tenant } from './domain-rows'
 import { inLongTransaction } from './long-transaction'
 import { readTable } from './read-table'
@@ -48,7 +50,11 @@ export async function withSnapshot<Result>(
     pool,
     contents.tables.map(({ name }) => name),
   )
-  const own = ownParts(found, schemasOf(pool.kind))
+  if (tenant) refuseNumberedReferences(found, contents)
+  for (const { name } of declaredIn(pool).filter((table) => !found.tables.has(table.name)))
+    warn(`A plugin declares the table ${name}, which ${pool.name} does not have.`)
+  const declared = declaredBy(contents).map(({ name }) => `table ${name}`)
+  const own = ownParts(found, schemasOf(pool.kind)).filter((part) => !declared.includes(part))
   if (own.length > 0) warn(`This leaves out what is not MongooseIM's: ${own.join(', ')}.`)
   const shapes = shapesOf(contents)
 

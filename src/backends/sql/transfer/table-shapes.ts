@@ -9,6 +9,7 @@ import { describeEmptiness, type Found } from '../layouts/inspect'
 import { columnIn, type TableLayout } from '../layouts/layout'
 import { isSameFamily, isSameSet, versionsOf } from '../layouts/matching'
 import { type Schema, schemaOf, schemasOf } from '../layouts/releases'
+import { declaredContents, declaredLayout } from './declared-shapes'
 import { isChild } from './references'
 
 export const namesOf = ({ columns }: { columns: { name: string }[] }): string[] =>
@@ -62,6 +63,7 @@ export async function contentsOf(database: Database, found: Found): Promise<Cont
       })
       return { name, columns }
     })
+  tables.push(...(await declaredContents(database, found)))
   return { release, engine: database.kind, takenAt: new Date().toISOString(), tables }
 }
 
@@ -95,7 +97,9 @@ function kindOf(type: string): CellKind {
 export function shapesOf(contents: Contents): Map<string, Shape> {
   const all = schemasOf('postgres')
   return new Map(
-    contents.tables.map((table) => {
+    contents.tables.map((table): [string, Shape] => {
+      if (table.declared)
+        return [table.name, { ...table, kinds: table.declared.kinds, serial: table.declared.serial }]
       const layout = layoutIn(all, contents, table)
       const kinds = table.columns.map(({ name }) => kindOf(`${columnIn(layout, name)?.type}`))
       return [
@@ -108,6 +112,7 @@ export function shapesOf(contents: Contents): Map<string, Shape> {
 
 /** MongooseIM's table for that engine. What the source allowed beyond it stays allowed, or its own rows would not fit. */
 export function layoutToCreate(kind: DatabaseKind, contents: Contents, table: TableContents): TableLayout {
+  if (table.declared) return declaredLayout(kind, contents, table, table.declared)
   const layout = layoutIn(schemasOf(kind), contents, table)
   const isInKey = (name: string) =>
     layout.indexes.some(

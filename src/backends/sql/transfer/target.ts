@@ -9,6 +9,8 @@ import { inspect } from '../layouts/inspect'
 import type { TableLayout } from '../layouts/layout'
 import { isSameSet, versionsOf } from '../layouts/matching'
 import { schemasOf } from '../layouts/releases'
+import { declaredIn, declareTables } from '../owned-rows/declared'
+import { declaredBy } from './declared-shapes'
 import { domainRows, type Tenant } from './domain-rows'
 import { ARCHIVE_NAMES } from './references'
 import { refuseCockroach } from './snapshot'
@@ -31,11 +33,18 @@ export interface Target {
 export async function surveyTarget(database: Database, contents: Contents): Promise<Target> {
   const found = await inspect(database)
   refuseCockroach(database)
+  declareTables(database, declaredBy(contents))
   const all = schemasOf(database.kind)
   const isBare = ![...found.tables.keys()].some((table) => versionsOf(all, table).length > 0)
   const tables = contents.tables.map((table): [string, TargetTable] => {
     const [actual, fresh] = [found.tables.get(table.name), layoutToCreate(database.kind, contents, table)]
     if (!actual) return [table.name, { layout: fresh, isThere: false }]
+    if (table.declared) {
+      const mismatch = isSameSet(namesOf(actual), namesOf(table))
+        ? undefined
+        : `${table.name} in ${database.name} has other columns than these rows: ${namesOf(table).join(', ')}.`
+      return [table.name, { layout: found.isDetailed ? actual : fresh, isThere: true, mismatch }]
+    }
     const mismatch = isSameSet(knownColumns(all, table.name, actual), namesOf(table))
       ? undefined
       : `${table.name} in ${database.name} has other columns than in ${contents.release}, which these rows are of. Use an empty database, and \`ctl database upgrade\` there.`
@@ -47,7 +56,9 @@ export async function surveyTarget(database: Database, contents: Contents): Prom
 async function occupied(database: Database, tenant: Tenant | undefined): Promise<TableRows[]> {
   const all = schemasOf(database.kind)
   const tables = [...(await database.catalog()).keys()]
-    .filter((table) => versionsOf(all, table).length > 0)
+    .filter(
+      (table) => versionsOf(all, table).length > 0 || declaredIn(database).some(({ name }) => name === table),
+    )
     .sort()
   const whereOf = tenant && tables.length > 0 ? (await domainRows(database, tenant)).whereOf : undefined
   const counts = []

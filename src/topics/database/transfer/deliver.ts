@@ -93,6 +93,14 @@ async function deliverTo(
     advance,
     warn: call.warn,
   })
+  const made = source.contents.tables.filter(
+    ({ name, declared }) =>
+      declared && !target.tables.get(name)?.isThere && (!tenant || target.isBare || counts.get(name)),
+  )
+  if (made.length > 0 && database.kind !== 'sqlite')
+    call.warn(
+      `These tables of plugins were made with only their columns and primary key: ${made.map(({ name }) => name).join(', ')}. Check their types, and add your defaults, indexes and references.`,
+    )
   if (tenant && !target.isBare && database.kind !== 'sqlite')
     call.warn(
       `If the nodes served ${tenant.domain} within the last day, restart them: they keep its old archive ids that long.`,
