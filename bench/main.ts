@@ -9,7 +9,7 @@ import { archive, migration } from './archive'
 import { cassandra, elasticsearch } from './archive-servers'
 import { backup } from './backup'
 import type { BenchOptions } from './measure'
-import { server } from './server'
+import { forwarding, server } from './server'
 import { startUp } from './start-up'
 import { stream } from './stream'
 import { upgrade } from './upgrade'
@@ -25,6 +25,7 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   cassandra,
   elasticsearch,
   server,
+  forwarding,
 }
 
 async function main(): Promise<void> {

@@ -8,6 +8,7 @@ import { createDatabase } from '../test/harness/databases'
 import { fixtureText } from '../test/harness/fixtures'
 import { basic, post } from '../test/harness/http'
 import { Operator } from '../test/harness/operator'
+import { startNode } from '../test/harness/stand-in-node'
 import { startServer } from './databases'
 import { atLeast, atMost, perSecond, report } from './measure'
 
@@ -62,12 +63,52 @@ async function load(
   }
 }
 
+/** The sums of the rates, and how many answers `url` gave. */
+async function inTurns(
+  url: string,
+  baselineUrl: string,
+  script: string,
+): Promise<{ ours: number; baseline: number; answers: number }> {
+  await load(baselineUrl, script, 2)
+  const totals = { ours: 0, baseline: 0, answers: (await load(url, script, 2)).answers }
+  for (let round = 0; round < ROUNDS; round++) {
+    totals.baseline += (await load(baselineUrl, script, 1)).rate
+    const { rate, answers } = await load(url, script, 1)
+    totals.ours += rate
+    totals.answers += answers
+  }
+  return totals
+}
+
 /** A failed command is answered with 200 too, so only the audit log tells them apart. */
 async function countOutcomes(auditLog: string): Promise<{ succeeded: number; failed: number }> {
   const counts = { succeeded: 0, failed: 0 }
   for await (const line of createInterface(createReadStream(auditLog)))
     counts[line.includes('"command_succeeded"') ? 'succeeded' : 'failed']++
   return counts
+}
+
+/** The stand-in runs in this process, which is otherwise idle. */
+export async function forwarding(): Promise<void> {
+  let reached = 0
+  const node = await startNode({ session: { countUserResources: () => ++reached } })
+  const operator = new Operator()
+  const ctl = await operator.serve(['--auditLog', 'audit.log', '--nodeUrl', `node@localhost=${node.url}`])
+  const query = 'query($user: JID!) { session { countUserResources(user: $user) } }'
+  const bodies = Array.from({ length: USERS }, (_, n) =>
+    JSON.stringify({ query, variables: { user: `user${n}@localhost` } }),
+  )
+  const script = operator.write('wrk.lua', wrkScript(bodies))
+  const { ours, baseline, answers } = await inTurns(ctl.url, node.url, script)
+  await ctl.kill('SIGTERM')
+  const { succeeded, failed } = await countOutcomes(operator.path('audit.log'))
+  if (failed > 0 || succeeded < answers || reached < answers)
+    throw new Error(`Of ${answers} forwarded queries, ${succeeded} succeeded and ${failed} failed.`)
+  report(
+    'countUserResources, forwarded',
+    perSecond(ours, ROUNDS),
+    `of the stand-in node's ${perSecond(baseline, ROUNDS)}, ${atLeast((100 * ours) / baseline, 70, '%')}`,
+  )
 }
 
 export async function server(): Promise<void> {
@@ -93,15 +134,8 @@ export async function server(): Promise<void> {
       'wrk.lua',
       wrkScript(Array.from({ length: USERS }, (_, n) => JSON.stringify({ query, variables: variables(n) }))),
     )
-    await load(bareUrl, script, 2)
-    answers += (await load(ctl.url, script, 2)).answers
-    let [ours, baseline] = [0, 0]
-    for (let round = 0; round < ROUNDS; round++) {
-      baseline += (await load(bareUrl, script, 1)).rate
-      const run = await load(ctl.url, script, 1)
-      ours += run.rate
-      answers += run.answers
-    }
+    const { ours, baseline, ...run } = await inTurns(ctl.url, bareUrl, script)
+    answers += run.answers
     report(
       name,
       perSecond(ours, ROUNDS),

@@ -6,6 +6,7 @@ import { promisify } from 'node:util'
 import { sql } from 'kysely'
 import { Database } from '../../src/backends/sql/database'
 import { loadConfig } from '../../src/formats/config/load-config'
+import { withDefaultPath } from '../../src/support/net/urls'
 import { atCleanup } from '../harness/cleanup'
 import { createDatabase } from '../harness/databases'
 import { Operator } from '../harness/operator'
@@ -17,6 +18,10 @@ const listIn = (text) => text?.split(',') ?? []
 export const isLive = Boolean(CTL_LIVE_CONFIG)
 export const config = isLive && loadConfig(resolve(CTL_LIVE_CONFIG))
 export const nodeNames = listIn(CTL_LIVE_NODES).map((node) => node.split('=')[0])
+export const nodeUrls = listIn(CTL_LIVE_NODES).map(
+  (node) => withDefaultPath(new URL(node.split('=')[1])).href,
+)
+export const login = isLive && Object.values(config.adminApi?.credentials ?? {}).join(':')
 export const services = listIn(CTL_LIVE_XMPP ?? 'xmpp://127.0.0.1:5222')
 export const canControlNode = isLive && Boolean(CTL_LIVE_CONTROL) && nodeNames.length > 1
 
