@@ -221,6 +221,7 @@ describe('with two nodes', () => {
   test.each([
     ['drops the connection', (response) => response.destroy()],
     ['crashes', (response) => response.writeHead(500).end()],
+    ['is behind a proxy that gives up', (response) => response.writeHead(504).end()],
     ['hangs', () => {}],
   ])('when a node %s, a query goes to the other, and a mutation to none', async (_name, fail) => {
     const asked = failOnce('countSessions', fail)

@@ -114,7 +114,7 @@ test.each([
         .split('\n')
         .map((line) => JSON.parse(line)),
     ).toMatchObject([...recordedEvents, { errors: [{ extensions: { code: 'endpoint_unreachable' } }] }])
-    expect([exit, stderr]).toEqual([3, expect.stringMatching(/^Listening.*has ended the stream/s)])
+    expect([exit, stderr]).toEqual([3, expect.stringMatching(/^Listening.*has ended/s)])
     await untilClosed()
   },
 )
@@ -127,6 +127,16 @@ test('--count ends it, no message steers the terminal, and an unknown user is an
   expect(
     await operator.run(`stanza subscribeForMessages --caller no@localhost --endpoint ${server.url}`),
   ).toMatchObject({ exit: 1, stdout: expect.stringContaining('"code":"unknown_user"') })
+})
+
+test('a node that freezes does not pass for a quiet user', async () => {
+  const command = operator.start(`${WATCH} ${nodeFlag} --requestTimeout 1`)
+  await theStream()
+  node.fault = () => true
+  const { exit } = await command.finished
+  node.fault = undefined
+  expect(exit).toBe(3)
+  await untilClosed()
 })
 
 test('`ctl graphql` follows a subscription', async () => {

@@ -32,7 +32,7 @@ async function* eventsIn(stream: IncomingMessage, url: URL): AsyncGenerator<ApiR
   }
   throw new CtlError(
     'endpoint_unreachable',
-    `${url.origin} has ended the stream, so later messages are not shown. Subscribe again.`,
+    `The stream from ${url.origin} has ended, so later messages are not shown. Subscribe again.`,
   )
 }
 

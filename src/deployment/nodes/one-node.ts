@@ -3,8 +3,8 @@ import { CtlError } from '../../support/errors'
 import type { Call } from '../call'
 import type { Deployment } from '../deployment'
 import { endpointOf } from './admin-api'
-import { type NodeRelay, requireNode } from './relay'
-import { nodesToAsk } from './running-nodes'
+import type { NodeRelay } from './relay'
+import { nodesToAsk, requireNode } from './running-nodes'
 
 /** Not `node`, which some of these commands have for the node that they act on. */
 export const ON_NODE = {

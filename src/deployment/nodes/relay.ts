@@ -1,4 +1,5 @@
 // Carries the commands that only a node can run.
+import { parseResponse } from '../../backends/graphql/client'
 import { type Endpoint, httpTransport } from '../../backends/graphql/http-transport'
 import type { DiscoveredNode } from '../../backends/sql/discovery-rows'
 import { CtlError, messageOf } from '../../support/errors'
@@ -6,7 +7,7 @@ import { ConnectionError } from '../../support/net/http-client'
 import type { Deployment } from '../deployment'
 import { COMMAND_TIMEOUT_MS, endpointOf } from './admin-api'
 import { pulseOf } from './observe'
-import { findRunningNode } from './running-nodes'
+import { requireNode } from './running-nodes'
 
 /** How long a node that has answered a probe is taken to be there. A change cannot go to another afterwards. */
 const TRUSTED_FOR_MS = { query: 10_000, mutation: 1000 }
@@ -19,21 +20,17 @@ export interface Route {
   signal?: AbortSignal
 }
 
-const isUndelivered = (error: unknown): boolean => error instanceof ConnectionError && !error.delivered
-
-export async function requireNode(
-  deployment: Deployment,
-  isWanted?: (node: DiscoveredNode) => boolean,
-): Promise<DiscoveredNode> {
-  if (!deployment.options.configPath && deployment.nodeUrls.size === 0)
-    throw new CtlError(
-      'needs_node',
-      "That runs on a MongooseIM node. Give --config mongooseim.toml, also to `ctl serve`, or the node's --endpoint.",
-    )
-  const search = await findRunningNode(deployment, isWanted)
-  if (search.node) return search.node
-  throw new CtlError('endpoint_unreachable', `That runs on a MongooseIM node. ${search.silence}`)
+/** A node may have made the change. */
+export class LostAnswer extends CtlError {
+  constructor(
+    readonly nodeName: string,
+    { code, message, details }: CtlError,
+  ) {
+    super(code, message, details)
+  }
 }
+
+const isUndelivered = (error: unknown): boolean => error instanceof ConnectionError && !error.delivered
 
 export class NodeRelay {
   private latest?: { node: DiscoveredNode; foundAt: number }
@@ -57,7 +54,7 @@ export class NodeRelay {
   /** Gives the JSON of the answer. */
   send(body: string, kind: 'query' | 'mutation', { onNode, signal }: Route = {}): Promise<string> {
     return this.onAnyNode(kind, { onNode, signal }, (node) =>
-      kind === 'query' ? this.ask(node, body, signal) : httpTransport(this.endpointOf(node))(body, kind),
+      kind === 'query' ? this.ask(node, body, signal) : this.change(node, body),
     )
   }
 
@@ -92,6 +89,16 @@ export class NodeRelay {
     const node = await found
     this.latest = { node, foundAt: performance.now() }
     return node
+  }
+
+  private async change(node: DiscoveredNode, body: string): Promise<string> {
+    try {
+      const answer = await httpTransport(this.endpointOf(node))(body, 'mutation')
+      parseResponse(answer)
+      return answer
+    } catch (error) {
+      throw error instanceof CtlError && !isUndelivered(error) ? new LostAnswer(node.name, error) : error
+    }
   }
 
   private async ask(node: DiscoveredNode, body: string, departure?: AbortSignal): Promise<string> {

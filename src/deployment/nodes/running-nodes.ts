@@ -55,6 +55,21 @@ export async function findRunningNode(
   )
 }
 
+/** For work that only a node can do. */
+export async function requireNode(
+  deployment: Deployment,
+  isWanted?: (node: DiscoveredNode) => boolean,
+): Promise<DiscoveredNode> {
+  if (!deployment.options.configPath && deployment.nodeUrls.size === 0)
+    throw new CtlError(
+      'needs_node',
+      "That runs on a MongooseIM node. Give --config mongooseim.toml, also to `ctl serve`, or the node's --endpoint.",
+    )
+  const search = await findRunningNode(deployment, isWanted)
+  if (search.node) return search.node
+  throw new CtlError('endpoint_unreachable', `That runs on a MongooseIM node. ${search.silence}`)
+}
+
 /** Sends a change once. If its answer is lost, nobody knows whether it was made. */
 export async function changeOnNode<Result>(
   deployment: Deployment,

@@ -5,11 +5,10 @@ import { dataFor, resultIn } from '../../backends/graphql/operations'
 import { describeOperation, type OperationField } from '../../backends/graphql/read-operations'
 import { ApiError, type ApiResponse, type ResponseError } from '../../backends/graphql/response'
 import { transportFor } from '../../deployment/nodes/pass-on'
-import type { NodeRelay } from '../../deployment/nodes/relay'
+import { LostAnswer, type NodeRelay } from '../../deployment/nodes/relay'
 import { unknownOutcome } from '../../deployment/nodes/running-nodes'
 import { hooksOn } from '../../deployment/plugins/matching'
-import { CtlError, codeOf } from '../../support/errors'
-import { ConnectionError } from '../../support/net/http-client'
+import { CtlError } from '../../support/errors'
 import type { Command } from '../command'
 import type { Execution } from '../execution'
 import type { Invocation } from '../runner'
@@ -34,9 +33,6 @@ function answerIn({ data, errors = [] }: ApiResponse, { name }: Command, path: s
   const below = (inner: ResponseError['path']) => (data && inner ? inner.slice(path.length) : [])
   return { path, value, errors: errors.map((error) => ({ ...error, path: [...path, ...below(error.path)] })) }
 }
-
-const wasDelivered = (error: unknown): boolean =>
-  error instanceof ConnectionError ? error.delivered : codeOf(error) === 'not_graphql'
 
 /** Runs a node's command inside our executor. */
 export class Forwarding {
@@ -83,12 +79,10 @@ export class Forwarding {
     const whole = isWanted ? new WholeResult(spec.selection, request.selection) : undefined
     const { document: query, variables } = request.build(command, args, whole?.selection)
     const send = await transportFor(execution.callFor(command), this.relay, spec, args)
-    const response = await send(JSON.stringify({ query, variables }), spec.kind)
-      .then(parseResponse)
-      .catch((error) => {
-        throw spec.kind === 'mutation' && wasDelivered(error) ? unknownOutcome('A node', error) : error
-      })
-    const answer = answerIn(response, command, path)
+    const json = await send(JSON.stringify({ query, variables }), spec.kind).catch((error) => {
+      throw error instanceof LostAnswer ? unknownOutcome(error.nodeName, error) : error
+    })
+    const answer = answerIn(parseResponse(json), command, path)
     if (!whole) return { ...answer, whole: spec.selection ? undefined : answer.value }
     const errors = answer.errors.filter(
       (error) => !error.path?.slice(path.length).some((key) => whole.isOwn(key)),
@@ -108,12 +102,9 @@ export class Forwarding {
     execution: Execution,
     path: string[],
   ): Promise<Answer> {
-    const { subscribeAt } = await import('../../backends/graphql/event-stream')
-    const { relay } = this
-    const signal = execution.streamEnd
-    const opened = await relay.onAnyNode('query', { signal }, (node) =>
-      subscribeAt({ ...relay.endpointOf(node), signal }, request),
-    )
+    const { subscribeOnNode } = await import('../../deployment/nodes/subscribe')
+    const { call, streamEnd = AbortSignal.abort() } = execution
+    const opened = await subscribeOnNode(call.deployment, this.relay, request, streamEnd)
     if (!opened.events) return answerIn(opened.response, command, path)
     async function* renamed(events: AsyncIterable<ApiResponse>): AsyncGenerator<ApiResponse> {
       for await (const event of events) {

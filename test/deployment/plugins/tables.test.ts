@@ -84,9 +84,7 @@ onEachDatabase("a plugin's tables", (newDatabase) => {
   })
 
   test('a copy to another engine has them', async () => {
-    const other = { sqlite: available.mysql, mysql: available.postgres, postgres: available.mysql }[
-      database.kind
-    ]
+    const other = database.kind === 'postgres' ? available.mysql : available.postgres
     const target = await createDatabase(other ?? 'sqlite', null)
     await operator.ask(`database copy --to ${target.url} --yes`)
     expect(await ownersIn(target)).toEqual(only(people))
