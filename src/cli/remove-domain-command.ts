@@ -1,15 +1,21 @@
 import type { Command } from '@oclif/core'
 import { type ArgumentsOf, specOf } from '../backends/graphql/operations'
 import { prepareDomain } from '../formats/xmpp/jid'
+import { MAX_BATCH } from '../support/batch-size'
 import { sum } from '../support/lists'
 import { counted } from '../support/words'
 import { argumentFlags } from './argument-flags'
 import { dryRunFlag } from './confirm'
 import { defineCommand } from './define-command'
-import { paceFlags } from './jobs/flags'
+import { jobFlags } from './jobs/flags'
 import { runJob } from './jobs/run-job'
 
 type Name = 'domain.removeDomain' | 'domain.requestRemoveDomain'
+
+const removalFlags = jobFlags(
+  'Rows of a table to delete in one transaction. The default is 10,000.',
+  MAX_BATCH.inPlace,
+)
 
 export function removeDomainCommand(name: Name, examples: Record<string, string>): Command.Class {
   return defineCommand({
@@ -18,7 +24,7 @@ export function removeDomainCommand(name: Name, examples: Record<string, string>
     examples,
     flags: {
       ...argumentFlags(specOf(name)),
-      ...(name === 'domain.removeDomain' && paceFlags),
+      ...(name === 'domain.removeDomain' && removalFlags),
       ...dryRunFlag,
     },
     async run({ flags, session }) {

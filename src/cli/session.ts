@@ -3,7 +3,7 @@ import { resultIn } from '../backends/graphql/operations'
 import { ApiError } from '../backends/graphql/response'
 import type { DeploymentOptions } from '../deployment/deployment'
 import type { TargetFlags } from '../topics/context/contexts'
-import type { openInProcess } from './in-process'
+import type { InProcess } from './in-process'
 import { type OutputFormat, Printer } from './output/printer'
 import { tell, writeOut } from './output/streams'
 import { chooseTarget, type Target } from './target'
@@ -19,7 +19,7 @@ export class Session {
   /** Hears from a job that is one long call, which waits for it. */
   onProgress?: (phase: string, rows: number, total?: number) => Promise<void>
   private client?: Promise<ApiClient>
-  private inProcess?: Awaited<ReturnType<typeof openInProcess>>
+  private inProcess?: InProcess
   private readonly warned = new Set<string>()
 
   constructor(

@@ -4,8 +4,10 @@ import type { Deployment } from './deployment'
 export type Caller =
   /** The user of the in-process CLI, who holds the database's credentials anyway. */
   | { role: 'local'; name: string }
-  | { role: 'admin' | 'monitor'; name: string }
-  | { role: 'domainAdmin'; name: string; domain: string }
+  | { role: 'monitor'; name: string }
+  /** A named login is one of these two, held to the commands that `allowed` matches. */
+  | { role: 'admin'; name: string; allowed?: string[] }
+  | { role: 'domainAdmin'; name: string; domain: string; allowed?: string[] }
   | { role: 'anonymous'; name?: undefined }
 
 /** What a resolver knows about the request that it serves. */
@@ -26,7 +28,8 @@ export interface Call {
   }
   /** Present when the control plane runs inside the CLI. */
   terminal?: {
-    progress(phase: string, rows: number, total?: number): void
+    /** It settles late if the job is to give way. */
+    progress(phase: string, rows: number, total?: number): Promise<void>
     /** To stdout. */
     write(bytes: Uint8Array): Promise<void>
   }

@@ -55,6 +55,9 @@ export const commands: Record<string, Command.Class> = {
   get 'httpUpload:purge'() { return require('../../commands/httpUpload/purge').default },
   get 'httpUpload:put'() { return require('../../commands/httpUpload/put').default },
   get 'httpUpload:remove'() { return require('../../commands/httpUpload/remove').default },
+  get 'login:add'() { return require('../../commands/login/add').default },
+  get 'login:list'() { return require('../../commands/login/list').default },
+  get 'login:remove'() { return require('../../commands/login/remove').default },
   get 'mam:convert'() { return require('../../commands/mam/convert').default },
   get 'mam:export'() { return require('../../commands/mam/export').default },
   get 'mam:import'() { return require('../../commands/mam/import').default },
@@ -71,5 +74,7 @@ export const commands: Record<string, Command.Class> = {
   get 'retention:plan'() { return require('../../commands/retention/plan').default },
   get 'serve'() { return require('../../commands/serve').default },
   get 'stanza:getLastMessages'() { return require('../../commands/stanza/getLastMessages').default },
+  get 'stanza:sendIq'() { return require('../../commands/stanza/sendIq').default },
+  get 'stanza:subscribeForMessages'() { return require('../../commands/stanza/subscribeForMessages').default },
   get 'status'() { return require('../../commands/status').default },
 }

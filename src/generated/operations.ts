@@ -5,6 +5,7 @@ export interface Operations {
   'checkAuth': { args: {  }; result: Types.AdminAuthInfo }
   'status': { args: {  }; result: Types.ControlPlaneStatus }
   'databases': { args: {  }; result: Array<Types.Scalars['String']['output']> }
+  'nodes': { args: {  }; result: Array<Types.Scalars['String']['output']> }
   'account.checkUser': { args: { user: Types.Scalars['JID']['input'] }; result: Types.CheckUserPayload }
   'account.checkPassword': { args: { user: Types.Scalars['JID']['input']; password: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
@@ -62,7 +63,7 @@ export interface Operations {
   'domain.disableDomain': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Domain }
   'domain.removeDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
   'domain.requestRemoveDomain': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input'] }; result: Types.Domain }
-  'domain.removeDomainStep': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RemoveDomainStep }
+  'domain.removeDomainStep': { args: { domain: Types.Scalars['DomainName']['input']; hostType: Types.Scalars['String']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RemoveDomainStep }
   'domain.setDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; password: Types.Scalars['NonEmptyString']['input'] }; result: Types.Scalars['String']['output'] }
   'domain.deleteDomainPassword': { args: { domain: Types.Scalars['DomainName']['input']; dryRun?: Types.Scalars['Boolean']['input'] }; result: Types.Scalars['String']['output'] }
   'gdpr.erase': { args: { user: Types.Scalars['JID']['input']; dryRun?: Types.Scalars['Boolean']['input']; dropArchiveId?: Types.Scalars['Boolean']['input'] }; result: Types.ErasePayload }
@@ -97,6 +98,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "name": "databases",
     "kind": "query",
     "description": "The databases that commands work on, without credentials. A domain admin is told none.",
+    "args": {},
+    "selection": ""
+  },
+  "nodes": {
+    "name": "nodes",
+    "kind": "query",
+    "description": "The nodes that commands are passed to, by the names that onNode takes. It fails if none answers. A domain admin is told none.",
     "args": {},
     "selection": ""
   },
@@ -1219,6 +1227,10 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       },
       "hostType": {
         "type": "String!",
+        "description": ""
+      },
+      "batchSize": {
+        "type": "PosInt",
         "description": ""
       },
       "cursor": {

@@ -521,6 +521,7 @@ export type DomainAdminMutationrequestRemoveDomainArgs = {
 export type DomainAdminMutationremoveDomainStepArgs = {
   domain: Scalars['DomainName']['input'];
   hostType: Scalars['String']['input'];
+  batchSize?: InputMaybe<Scalars['PosInt']['input']>;
   cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
@@ -1081,6 +1082,7 @@ export type AdminQuery = {
   checkAuth: Maybe<AdminAuthInfo>;
   status: Maybe<ControlPlaneStatus>;
   databases: Array<Scalars['String']['output']>;
+  nodes: Maybe<Array<Scalars['String']['output']>>;
   account: Maybe<AccountAdminQuery>;
   cets: Maybe<CETSAdminQuery>;
   database: Maybe<DatabaseAdminQuery>;

@@ -1,9 +1,11 @@
+import { Bytes } from '../support/bytes'
 import { CtlError } from '../support/errors'
 
 const MAX_CHARACTERS = 64 * 2 ** 20
 
 function charactersIn(value: unknown): number {
   if (typeof value === 'string') return value.length
+  if (value instanceof Bytes) return value.buffer.length
   if (typeof value !== 'object' || value === null) return 0
   return Object.values(value).reduce((sum: number, inner) => sum + charactersIn(inner), 0)
 }

@@ -42,14 +42,32 @@ export async function nodesToAsk(
   return { nodes: nodes.filter(({ name }) => !deployment.mayBeACopy || nodeUrls.has(name)) }
 }
 
-export async function findRunningNode(deployment: Deployment): Promise<NodeSearch> {
+export async function findRunningNode(
+  deployment: Deployment,
+  isWanted: (node: DiscoveredNode) => boolean = () => true,
+): Promise<NodeSearch> {
   const { nodes, silence } = await nodesToAsk(deployment)
   if (silence !== undefined) return { silence }
-  return firstAnswer(deployment, nodes, (client) =>
+  return firstAnswer(deployment, nodes.filter(isWanted), (client) =>
     checkAuth(client).catch((error) => {
       if (pulseAfter(error) !== 'answers') throw error
     }),
   )
+}
+
+/** For work that only a node can do. */
+export async function requireNode(
+  deployment: Deployment,
+  isWanted?: (node: DiscoveredNode) => boolean,
+): Promise<DiscoveredNode> {
+  if (!deployment.options.configPath && deployment.nodeUrls.size === 0)
+    throw new CtlError(
+      'needs_node',
+      "That runs on a MongooseIM node. Give --config mongooseim.toml, also to `ctl serve`, or the node's --endpoint.",
+    )
+  const search = await findRunningNode(deployment, isWanted)
+  if (search.node) return search.node
+  throw new CtlError('endpoint_unreachable', `That runs on a MongooseIM node. ${search.silence}`)
 }
 
 /** Sends a change once. If its answer is lost, nobody knows whether it was made. */
@@ -63,11 +81,15 @@ export async function changeOnNode<Result>(
   } catch (error) {
     const isRefusal = error instanceof ApiError || codeOf(error) === 'needs_control_plane'
     if (isRefusal || (error instanceof ConnectionError && !error.delivered)) throw error
-    throw new CtlError(
-      'unknown_outcome',
-      `${node.name} got the change but did not confirm it. Check the result before you try again. ${messageOf(error)}`,
-    )
+    throw unknownOutcome(node.name, error)
   }
+}
+
+export function unknownOutcome(nodeName: string, error: unknown): CtlError {
+  return new CtlError(
+    'unknown_outcome',
+    `${nodeName} got the change but did not confirm it. Check the result before you try again. ${messageOf(error)}`,
+  )
 }
 
 /** A node answers "done" even when its statement has failed. */

@@ -14,10 +14,11 @@ export function archiveStep(
   owners: Owners,
   remove: boolean,
   after?: Place,
+  limit = ROWS_PER_STEP,
 ): Promise<RowsStep> {
   async function messagesStep(place?: Place): Promise<RowsStep> {
     const { messages, next } = await (remove
-      ? store.delete(owners, undefined, { after: place, limit: ROWS_PER_STEP })
+      ? store.delete(owners, undefined, { after: place, limit })
       : store.count(owners, {}, place))
     return { rows: [{ table: store.table, rows: messages }], next }
   }

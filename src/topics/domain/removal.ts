@@ -22,6 +22,7 @@ import { archiveStep, wholeArchive } from '../../deployment/personal-data/standa
 import { territoryOf } from '../../deployment/subdomains'
 import { contestedNames, type Territory } from '../../formats/xmpp/territory'
 import type { RemoveDomainStep, TableRows } from '../../generated/types'
+import { batchSizeOf, MAX_BATCH } from '../../support/batch-size'
 import { badCursor, cursorParts, encodeCursor, stepsOf } from '../../support/cursor'
 import { CtlError } from '../../support/errors'
 import { checkDynamic, checkFound, checkHostType, domainDatabase, whyUnsafeOnNode } from './checks'
@@ -100,7 +101,7 @@ async function begin(call: Call, target: DomainToRemove, inBackground: boolean):
         call.warn(
           `The nodes leave the sessions of a removed domain online, and it had ${sessions}. Restart the nodes to end them, and then run \`ctl mam purge --orphans\`.`,
         )
-      return !inBackground || hasArchives
+      return !inBackground || hasArchives || deployment.plugins.tables.length > 0
     },
     async inDatabase() {
       await changeDomain(database, target.domain, async (transaction, row) => {
@@ -130,15 +131,16 @@ async function removeSome(
   call: Call,
   target: DomainToRemove,
   [from, ...place]: Place,
+  limit: number | undefined,
 ): Promise<{ removed: TableRows[]; next?: Place }> {
   const removal = await removalOf(call, target)
   if (from !== ARCHIVES) {
     if (from === undefined || place.length > 0) throw badCursor()
-    const { removed, next } = await removeSomeRows(removal, from || undefined)
+    const { removed, next } = await removeSomeRows(removal, from || undefined, limit)
     if (next) return { removed, next: [next] }
   }
   const passes = (await archivesOf(call, target)).map(
-    (store) => (after?: Place) => archiveStep(store, { territory: removal.subject }, true, after),
+    (store) => (after?: Place) => archiveStep(store, { territory: removal.subject }, true, after, limit),
   )
   if (passes.length === 0) return { removed: [] }
   const { rows, next } = await inPasses(place.length > 0 ? place : undefined, ...passes)
@@ -148,15 +150,20 @@ async function removeSome(
 export async function removeDomainStep(
   call: Call,
   target: DomainToRemove,
-  { cursor, inBackground = false }: { cursor?: string; inBackground?: boolean },
+  {
+    cursor,
+    inBackground = false,
+    batchSize,
+  }: { cursor?: string; inBackground?: boolean; batchSize?: number },
 ): Promise<RemoveDomainStep> {
   const { deployment } = call
+  const limit = batchSizeOf({ batchSize }, undefined, MAX_BATCH.inPlace)
   if (cursor === undefined) {
     const hasWork = (await begin(call, target, inBackground)) && (await isGoing(deployment, target))
     return { removed: [], cursor: hasWork ? encodeCursor('') : null }
   }
   if (!(await isGoing(deployment, target))) throw badCursor()
-  const { removed, next } = await removeSome(call, target, cursorParts(cursor))
+  const { removed, next } = await removeSome(call, target, cursorParts(cursor), limit)
   if (next) return { removed, cursor: encodeCursor(...next) }
 
   await changeDomain(await domainDatabase(deployment), target.domain, async (transaction, row) => {

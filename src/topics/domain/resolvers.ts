@@ -70,7 +70,8 @@ export const resolvers: Resolvers<'domain'> = {
   domainDetails: ({ domain }, call) => details(call, domain),
   previewRemoval: (target, call) => previewRemoval(call, target),
   enableDomain: ({ domain }, call) => switchDomain(call, domain, 'enabled'),
-  removeDomainStep: ({ cursor, ...target }, call) => removeDomainStep(call, target, { cursor }),
+  removeDomainStep: ({ cursor, batchSize, ...target }, call) =>
+    removeDomainStep(call, target, { cursor, batchSize }),
 
   async allDomains(_args, { deployment }) {
     const hasDynamic = deployment.config?.hasDomainService ?? true

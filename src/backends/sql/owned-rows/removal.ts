@@ -76,6 +76,7 @@ export function removeUserRows(removal: Removal): Promise<TableRows[]> {
 export function removeSomeRows(
   removal: Removal,
   from?: string,
+  limit = ROWS_PER_STEP,
 ): Promise<{ removed: TableRows[]; next?: string }> {
   const start = from === undefined ? 0 : dataKinds.findIndex(({ name }) => name === from)
   if (start < 0) throw badCursor()
@@ -84,7 +85,7 @@ export function removeSomeRows(
     for (const kind of dataKinds.slice(start)) {
       const removed = []
       for (const { table, where } of await selectionsOf(scope, [kind])) {
-        const rows = await database.change(database.engine.deleteSome(table, where, ROWS_PER_STEP))
+        const rows = await database.change(database.engine.deleteSome(table, where, limit))
         if (rows > 0) removed.push({ table, rows })
         // Parents stay until their children are gone, since they are how the children are found.
         if ((await scope.select({ table, where }, [], sql`LIMIT 1`)).length > 0)
