@@ -98,10 +98,11 @@ test('the line of a change has its counts, and that of a dry run has none', asyn
   })
 })
 
-test('a logged URL has no login and no signature', () => {
+test('a logged URL has no login and no signature, and is logged only once its file is gone', () => {
   const call = { caller: { role: 'local' }, deployment: { databaseNames: [] } }
   const args = { url: 'https://me:pw@s3.test/a@b.txt?X-Amz-Signature=1', id: 'x', olderThan: 5, body: 'text' }
-  expect(auditEntry(call, { what: 'command_started', args }).target).toEqual({
+  expect(auditEntry(call, { what: 'command_started', args }).target.url).toBe(undefined)
+  expect(auditEntry(call, { what: 'command_succeeded', args }).target).toEqual({
     url: 'https://s3.test/a@b.txt',
     id: 'x',
     olderThan: 5,
