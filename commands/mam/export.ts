@@ -53,7 +53,7 @@ export default defineCommand({
       helpValue: 'FORMAT',
       summary: 'jsonl, the default, or csv.',
     }),
-    ...jobFlags('Messages to read in one step. The default is 2,000.', MAX_BATCH.read),
+    ...jobFlags('Messages to read in one step. The default is 4,000.', MAX_BATCH.read),
   },
   ownsStdout: ({ filename = '-' }) => filename === '-',
   async run({ flags, session }) {

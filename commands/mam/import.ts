@@ -23,7 +23,7 @@ export default defineCommand({
   },
   flags: {
     filename: textFlag({ default: '-', helpValue: 'FILE', summary: 'The JSON Lines file, or - for stdin.' }),
-    ...jobFlags('Lines to store in one step. The default is 1,000.', MAX_LINES_PER_IMPORT),
+    ...jobFlags('Lines to store in one step. The default is 2,000.', MAX_LINES_PER_IMPORT),
     ...dryRunFlag,
   },
   async run({ flags, session }) {

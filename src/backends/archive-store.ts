@@ -60,6 +60,12 @@ export interface NewMessage {
   details: MessageDetails
 }
 
+export interface AddOptions {
+  dryRun: boolean
+  /** The store may get ready meanwhile, but looks for what is there already only after this. */
+  after?: Promise<unknown>
+}
+
 export interface Filter {
   belowId?: bigint
   formats?: StoredFormat[]
@@ -165,7 +171,7 @@ export interface ArchiveStore {
   /** Exactly these, but for those without an owner. Gives how many were there. */
   deleteEach(messages: MessageKey[]): Promise<number>
   /** Gives how many were not there yet. */
-  add(messages: NewMessage[], options: { dryRun: boolean }): Promise<number>
+  add(messages: NewMessage[], options: AddOptions): Promise<number>
   /** Replaces the payloads that have one of these formats. */
   rewrite(
     owners: Owners,

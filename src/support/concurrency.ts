@@ -25,12 +25,22 @@ export function mapOnAllCores<Item, Result>(
   return mapInLanes(items, availableParallelism() + 1, work)
 }
 
-/** Gives a function that runs each piece of work once those before it have ended. */
-export function takingTurns(): <Result>(work: () => Promise<Result>) => Promise<Result> {
+export interface Turn {
+  /** Settles once all who came earlier have ended theirs. */
+  comes: Promise<unknown>
+  end(): void
+}
+
+/** Gives a function that takes a place in the queue. */
+export function turnQueue(): () => Turn {
   let last: Promise<unknown> = Promise.resolve()
-  return (work) => {
-    const result = last.then(work)
-    last = result.catch(() => {})
-    return result
+  return () => {
+    const comes = last
+    let end = (): void => {}
+    const ended = new Promise<void>((resolve) => {
+      end = resolve
+    })
+    last = comes.then(() => ended)
+    return { comes, end }
   }
 }

@@ -7,6 +7,7 @@ import { chunksOf, sum } from '../../support/lists'
 import type { HostStep } from '../archive-hosts'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
+  AddOptions,
   Count,
   Filter,
   MessageKey,
@@ -107,7 +108,8 @@ export class CassandraStore implements StandaloneStore {
     return deleteEach(await this.open(), messages)
   }
 
-  async add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
+  async add(messages: NewMessage[], { dryRun, after }: AddOptions): Promise<number> {
+    await after
     return addMessages(await this.open(), messages, dryRun)
   }
 

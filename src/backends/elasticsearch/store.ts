@@ -7,6 +7,7 @@ import { chunksOf } from '../../support/lists'
 import type { HostStep } from '../archive-hosts'
 import type { RowsStep, StandaloneStore } from '../archive-server'
 import type {
+  AddOptions,
   Count,
   Filter,
   MessageKey,
@@ -161,7 +162,8 @@ export class ElasticStore implements StandaloneStore {
     return deleted
   }
 
-  async add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
+  async add(messages: NewMessage[], { dryRun, after }: AddOptions): Promise<number> {
+    await after
     const index = await this.open()
     if (this.kind === 'muc' && !index.has('from_jid') && messages.some((message) => message.with))
       throw new CtlError(

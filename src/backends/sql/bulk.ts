@@ -78,11 +78,12 @@ function updateOf(kind: DatabaseKind, target: Target, rows: AnyReplacement[]): R
     : sql`UPDATE ${table} AS t SET ${column} = v.new_value FROM ${values} WHERE ${matches}`
 }
 
-/** With one parameter where that is possible, since each takes time to compile and to plan. */
-export function isAmong({ kind }: Database, column: string, texts: string[]): Condition {
-  if (kind === 'postgres') return sql`${sql.id(column)} = ANY (${texts}::text[])`
+/** With one parameter where that is possible. The subquery keeps PostgreSQL from weighing each value, which takes as long as finding it. */
+export function isAmong({ kind }: Database, column: string, values: string[] | number[]): Condition {
+  const type = sql.raw(typeof values[0] === 'number' ? 'bigint[]' : 'text[]')
+  if (kind === 'postgres') return sql`${sql.id(column)} = ANY ((SELECT ${values}::${type})::${type})`
   // The driver writes a list as its items.
-  return sql`${sql.id(column)} IN (${kind === 'mysql' ? texts : sql.join(texts)})`
+  return sql`${sql.id(column)} IN (${kind === 'mysql' ? values : sql.join<unknown>(values)})`
 }
 
 type NewRow = Record<string, unknown>

@@ -13,14 +13,14 @@ import type { ArchiveSettings } from '../../formats/archive/settings'
 import { Unreadable } from '../../formats/xmpp/payload-limits'
 import type { ArchiveProblem, ArchiveStep } from '../../generated/types'
 import { bufferOf } from '../../support/bytes'
-import { takingTurns } from '../../support/concurrency'
+import { turnQueue } from '../../support/concurrency'
 import { CtlError } from '../../support/errors'
 import { groupBy } from '../../support/lists'
 
 /** Between them, the step before gets to send its next statement. */
 const LINES_AT_A_STRETCH = 100
 /** A step is read while the one before it is stored. They store in order, so that a repeated message counts once. */
-const inTurn = takingTurns()
+const takeTurn = turnQueue()
 
 interface NumberedLine {
   line: ImportedLine
@@ -70,9 +70,9 @@ async function storeLines(lines: Iterable<string>, dryRun: boolean, call: Call):
   const refuse = (index: number, reason: string) =>
     problems.push({ id: `${index}`, archive: null, code: 'invalid_line', reason })
   const readable: NumberedLine[] = []
-  let examined = 0
-  const reading = (async () => {
-    let index = -1
+  const turn = takeTurn()
+  let [index, examined, changed] = [-1, 0, 0]
+  try {
     for (const text of lines) {
       if (++index % LINES_AT_A_STRETCH === 0) await setImmediate()
       if (index === MAX_LINES_PER_IMPORT)
@@ -83,13 +83,6 @@ async function storeLines(lines: Iterable<string>, dryRun: boolean, call: Call):
       if (typeof line === 'string') refuse(index, line)
       else readable.push({ line, index })
     }
-  })()
-  // Its failure is thrown when the step's turn comes.
-  reading.catch(() => {})
-
-  const changed = await inTurn(async () => {
-    await reading
-    let added = 0
     for (const group of groupBy(
       readable,
       ({ line }) => `${line.record.kind} ${line.owner.domain}`,
@@ -102,10 +95,11 @@ async function storeLines(lines: Iterable<string>, dryRun: boolean, call: Call):
         if (typeof payload === 'string') refuse(index, payload)
         else messages.push(toMessage(target, line, payload))
       }
-      added += await target.store.add(messages, { dryRun })
+      changed += await target.store.add(messages, { dryRun, after: turn.comes })
     }
-    return added
-  })
+  } finally {
+    turn.end()
+  }
   return {
     examined,
     changed,

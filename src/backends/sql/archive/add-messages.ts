@@ -3,7 +3,7 @@ import { senderOf } from '../../../formats/archive/sender/find-sender'
 import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
 import { type BareJid, formatBareJid, tryParseJid } from '../../../formats/xmpp/jid'
 import { CtlError, codeOf } from '../../../support/errors'
-import type { NewMessage } from '../../archive-store'
+import type { AddOptions, NewMessage } from '../../archive-store'
 import { insertFresh, insertNew } from '../bulk'
 import type { Database } from '../database'
 import type { Int64 } from '../tables'
@@ -57,9 +57,25 @@ async function numbering(
   }
 }
 
+async function presentOf({ database, table }: Target, keys: Position[]): Promise<Set<string>> {
+  const present = new Set<string>()
+  for (const some of table.exactly(keys)) {
+    const rows = sql<{
+      archive: number
+      id: Int64
+    }>`SELECT ${table.owner} AS archive, id FROM ${table.table} WHERE ${some}`
+    for (const { archive, id } of await database.rows(rows)) present.add(`${archive}/${id}`)
+  }
+  return present
+}
+
 /** `messages` are of one domain. Gives how many were not there yet. */
-export async function addMessages(target: Target, messages: NewMessage[], dryRun: boolean): Promise<number> {
-  const { kind, database, table } = target
+export async function addMessages(
+  target: Target,
+  messages: NewMessage[],
+  { dryRun, after }: AddOptions,
+): Promise<number> {
+  const { kind, database } = target
   if (!messages[0]) return 0
   const jidFormat = await target.jidFormatOf(messages[0].owner.domain)
   if (!jidFormat)
@@ -75,20 +91,17 @@ export async function addMessages(target: Target, messages: NewMessage[], dryRun
   ])
   const numberOf = await numbering(database, [...names], dryRun)
   const keys = messages.map(({ owner, id }) => ({ archive: numberOf(owner), id }))
-  const seen = new Set<string>()
-  for (const some of table.exactly(keys)) {
-    const present = sql<{
-      archive: number
-      id: Int64
-    }>`SELECT ${table.owner} AS archive, id FROM ${table.table} WHERE ${some}`
-    for (const { archive, id } of await database.rows(present)) seen.add(`${archive}/${id}`)
-  }
-  const rows: Record<string, unknown>[] = []
-  for (const [index, message] of messages.entries()) {
+  const all = messages.map((message, index) => {
     const [{ archive }, sender] = [keys[index] as Position, senders[index]]
-    if (seen.size < seen.add(`${archive}/${message.id}`).size)
-      rows.push(toColumns(kind, message, { archive, sender: sender ? numberOf(sender) : null, jidFormat }))
-  }
+    return toColumns(kind, message, { archive, sender: sender ? numberOf(sender) : null, jidFormat })
+  })
+
+  await after
+  const seen = await presentOf(target, keys)
+  const rows = all.filter((_, index) => {
+    const { archive, id } = keys[index] as Position
+    return seen.size < seen.add(`${archive}/${id}`).size
+  })
   const fitting = fitted(target, rows)
   if (dryRun || rows.length === 0) return rows.length
   const insert = (how: typeof insertFresh) =>

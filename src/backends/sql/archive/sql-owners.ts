@@ -37,9 +37,8 @@ export async function archivesOfDomains(
 
 export async function namesOf(database: Database, archives: number[]): Promise<Map<number, BareJid>> {
   if (archives.length === 0) return new Map()
-  const list = sql.raw([...new Set(archives)].map(Number).join())
   const rows = await database.rows(
-    sql<OwnerRow>`SELECT id, server, user_name FROM mam_server_user WHERE id IN (${list})`,
+    sql<OwnerRow>`SELECT id, server, user_name FROM mam_server_user WHERE ${isAmong(database, 'id', [...new Set(archives)])}`,
   )
   return new Map(rows.map((row) => [Number(row.id), jidOf(row)]))
 }

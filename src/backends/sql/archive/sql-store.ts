@@ -4,6 +4,7 @@ import { type ArchiveKind, archiveKinds, archiveTables } from '../../../formats/
 import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import { sum } from '../../../support/lists'
 import {
+  type AddOptions,
   type ArchiveStore,
   type Count,
   type MessageKey,
@@ -63,9 +64,9 @@ class SqlStore extends SqlReader implements ArchiveStore {
     return deleteEach(this.database, this.table, messages)
   }
 
-  add(messages: NewMessage[], { dryRun }: { dryRun: boolean }): Promise<number> {
+  add(messages: NewMessage[], options: AddOptions): Promise<number> {
     const { kind, database, table, jidFormatOf } = this
-    return addMessages({ kind, database, table, jidFormatOf }, messages, dryRun)
+    return addMessages({ kind, database, table, jidFormatOf }, messages, options)
   }
 
   async rewrite(

@@ -3,7 +3,7 @@ import { CtlError } from '../../../support/errors'
 import { readChunks } from '../../../support/input-file'
 import { plainUtf8 } from '../../../support/text-lines'
 import { EndMarkReader } from './end-marks'
-import { MAX_LINE_BYTES } from './export-format'
+import { MAX_LINE_BYTES, MAX_LINES_PER_IMPORT } from './export-format'
 
 export interface ExportBatch {
   /** Whole lines, blank ones too. It is never decoded here, since that would be done twice. */
@@ -13,8 +13,7 @@ export interface ExportBatch {
   bytesRead: number
 }
 
-const LINES_PER_BATCH = 1000
-const BYTES_PER_BATCH = 2 * 2 ** 20
+const BYTES_PER_BATCH = 4 * 2 ** 20
 const LF = 10
 
 /** The lines of a block, without their ends. */
@@ -38,7 +37,7 @@ function checkStart(path: string, line: Buffer): void {
 export async function* readExportBatches(
   path: string,
   warn: (message: string) => void,
-  linesPerBatch = LINES_PER_BATCH,
+  linesPerBatch = MAX_LINES_PER_IMPORT,
 ): AsyncGenerator<ExportBatch> {
   const name = path === '-' ? 'The input' : path
   const marks = new EndMarkReader(name, warn)

@@ -14,7 +14,7 @@ import { warnIfUnknown } from '../unknown-owner'
 import { nextStep } from '../walk'
 import { type Batch, type Block, writeBlock } from './export-lines'
 
-const ROWS_PER_PAGE = 500
+const ROWS_PER_PAGE = 1000
 const PAGES_PER_STEP = 4
 
 export function sourceOf({ kind, backend }: ArchiveStore): Omit<Batch, 'messages'> {
