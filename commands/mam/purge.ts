@@ -55,7 +55,7 @@ export default defineCommand({
       summary: 'Add each message to this file before it is deleted, so that `mam import` can bring it back.',
     }),
     ...jobFlags(
-      'Messages to delete in one transaction. The default is 5,000, or 2,000 with --keep.',
+      'Messages to delete in one transaction. The default is 10,000, or 2,000 with --keep.',
       MAX_BATCH.inPlace,
     ),
     ...confirmFlags,

@@ -8,7 +8,7 @@ import { hostsIn } from '../../archive-walks'
 import type { Database } from '../database'
 import type { CatalogRow, Condition } from '../engines/engine'
 import type { Int64 } from '../tables'
-import { ARCHIVES_PER_STEP, archivesOfDomains, numbersOf } from './sql-owners'
+import { ARCHIVES_PER_STEP, archivesOfDomains, archivesWithMessages, numbersOf } from './sql-owners'
 import { conditionFor, detailColumns, isInFormat, type Row, type RowFilter } from './sql-rows'
 
 /** A larger payload is fetched by itself, so that a page's size stays bounded whatever the rows hold. */
@@ -30,6 +30,8 @@ export interface RowPage {
   last?: Position
 }
 
+const isEverything = ({ jid, territory, orphans }: Owners): boolean => !jid && !territory && !orphans
+
 type Sums = Omit<ArchiveTotals, 'owner'> & { archive: number }
 
 /** Reads mam_message or mam_muc_message, where an archive is known by its number. */
@@ -47,18 +49,29 @@ export class ArchiveTable {
   }
 
   /** Those that come after the one of that number, a few hundred at a time. */
-  async archives({ jid, territory, orphans }: Owners, after: number): Promise<number[]> {
+  async archives(
+    { jid, territory, orphans }: Owners,
+    after: number,
+    limit = ARCHIVES_PER_STEP,
+  ): Promise<number[]> {
     if (jid)
       return [...(await numbersOf(this.database, [jid], false)).values()].filter((archive) => archive > after)
-    if (territory) return archivesOfDomains(this.database, hostsIn(territory, this.kind), after)
-    // From the messages themselves, which also finds those whose owner's row is gone.
-    const rows = await (await this.forScan()).rows(this.listing(after, orphans))
-    return rows.map(({ archive }) => Number(archive)).sort((a, b) => a - b)
+    if (territory) return archivesOfDomains(this.database, hostsIn(territory, this.kind), after, limit)
+    return archivesWithMessages(this.database, this.kind, { after, limit, orphans })
   }
 
-  /** Those that have rows left after the position. */
-  archivesFrom(owners: Owners, after: Position | undefined): Promise<number[]> {
-    return this.archives(owners, after ? after.archive - Number(after.id < LAST_ID) : -1)
+  /** Those that may have rows left after the position. */
+  async archivesFrom(
+    owners: Owners,
+    after: Position | undefined,
+    limit = ARCHIVES_PER_STEP,
+  ): Promise<number[]> {
+    if (!after || after.id === LAST_ID) return this.archives(owners, after?.archive ?? -1, limit)
+    // The position comes from a caller, so its archive must be among the owners. To find it by its messages would
+    // mean passing those that were just deleted.
+    return isEverything(owners)
+      ? [after.archive, ...(await this.archives(owners, after.archive, limit - 1))]
+      : this.archives(owners, after.archive - 1, limit)
   }
 
   /** The rest of the archive that was begun, and then the others. An index can seek to each, but not to both at once. */
@@ -79,23 +92,6 @@ export class ArchiveTable {
         `(${owner} = ${Number(archive)} AND id IN (${rows.map(({ id }) => BigInt(id)).join()}))`,
     )
     return chunksOf(archives, ARCHIVES_PER_STATEMENT).map((some) => sql.raw(some.join(' OR ')))
-  }
-
-  private listing(after: number, orphans: boolean | undefined): RawBuilder<{ archive: number }> {
-    const { owner, table } = this
-    const isWanted = (archive: RawBuilder<unknown>) =>
-      orphans ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${archive})` : sql`1 = 1`
-    if (this.database.kind === 'mysql' || this.database.engine.isCockroach?.())
-      return sql`SELECT DISTINCT ${owner} AS archive FROM ${table} WHERE ${owner} > ${after} AND ${isWanted(owner)}
-        ORDER BY 1 LIMIT ${ARCHIVES_PER_STEP}`
-    // It skips from each archive to the next, where DISTINCT would read the key of every message.
-    const following = (archive: unknown) =>
-      sql`(SELECT ${owner} FROM ${table} WHERE ${owner} > ${archive} ORDER BY 1 LIMIT 1)`
-    return sql`
-      WITH RECURSIVE found (archive) AS (
-        SELECT ${following(after)} UNION ALL
-        SELECT ${following(sql`found.archive`)} FROM found WHERE found.archive IS NOT NULL)
-      SELECT archive FROM found WHERE archive IS NOT NULL AND ${isWanted(sql`found.archive`)} LIMIT ${ARCHIVES_PER_STEP}`
   }
 
   latest(archive: number, filter: RowFilter, limit: number): Promise<RowPage> {
@@ -167,7 +163,7 @@ export class ArchiveTable {
         this.where(filter),
         withDetails,
       )
-    if (!owners.jid && !owners.territory && !owners.orphans && belowId === undefined) {
+    if (isEverything(owners) && belowId === undefined) {
       const key: [string, string] = [archiveTables[this.kind].owner, 'id']
       return read(after ? this.database.engine.after(key, [after.archive, after.id]) : sql`1 = 1`, limit)
     }

@@ -6,7 +6,9 @@ import { byArchive } from '../../archive-walks'
 import type { Database } from '../database'
 import type { Int64 } from '../tables'
 import type { ArchiveTable, Position } from './archive-table'
-import { numbersOf } from './sql-owners'
+import { ARCHIVES_PER_STEP, numbersOf } from './sql-owners'
+
+const FEW_ARCHIVES = 10
 
 export async function deleteEach(
   database: Database,
@@ -32,22 +34,25 @@ export async function deleteEach(
   })
 }
 
-/**
- * Deletes the next `limit` older messages in the order of their keys. It goes on from the last, since a search from
- * the start would have to pass all that are deleted but not yet vacuumed.
- */
-export async function deleteNext(
+interface Range {
+  belowId: bigint
+  after?: Position
+  limit: number
+}
+
+interface Deletion {
+  messages: number
+  /** Undefined at the end. */
+  last?: Position
+}
+
+/** `last` is undefined if these archives have no older message left. */
+async function deleteAmong(
   database: Database,
   table: ArchiveTable,
-  {
-    owners,
-    belowId = LAST_ID,
-    after,
-    limit,
-  }: { owners: Owners; belowId?: bigint; after?: Position; limit: number },
-): Promise<{ messages: number; last?: Position }> {
-  const archives = await table.archivesFrom(owners, after)
-  if (archives.length === 0) return { messages: 0 }
+  archives: number[],
+  { belowId, after, limit }: Range,
+): Promise<Deletion> {
   let messages = 0
   for (const where of table.rangesFrom(archives, after)) {
     const older = sql`FROM ${table.table} WHERE ${where} AND id < ${belowId}`
@@ -57,10 +62,36 @@ export async function deleteNext(
     messages += await database.transaction(async (transaction) => {
       const remove = (bound: unknown) => transaction.change(sql`DELETE ${older} AND ${bound}`)
       if (!last) return remove(sql`1 = 1`)
-      const before = last.archive === archives[0] ? 0 : await remove(sql`${table.owner} < ${last.archive}`)
+      const before = await remove(sql`${table.owner} < ${last.archive}`)
       return before + (await remove(sql`${table.owner} = ${last.archive} AND id <= ${last.id}`))
     })
     if (last) return { messages, last }
   }
-  return { messages, last: { archive: archives.at(-1) as number, id: LAST_ID } }
+  return { messages }
+}
+
+/**
+ * Deletes the next `limit` older messages in the order of their keys. It goes on from the last, since a search from
+ * the start would have to pass all that are deleted but not yet vacuumed.
+ */
+export async function deleteNext(
+  database: Database,
+  table: ArchiveTable,
+  owners: Owners,
+  { belowId, after, limit }: Range,
+): Promise<Deletion> {
+  let [messages, from] = [0, after]
+  // A few large archives fill a batch, and listing many takes about as long as deleting it.
+  for (const count of [FEW_ARCHIVES, ARCHIVES_PER_STEP]) {
+    const archives = await table.archivesFrom(owners, from, count)
+    const done = await deleteAmong(database, table, archives, {
+      belowId,
+      after: from,
+      limit: limit - messages,
+    })
+    messages += done.messages
+    if (done.last || archives.length < count) return { messages, last: done.last }
+    from = { archive: archives.at(-1) as number, id: LAST_ID }
+  }
+  return { messages, last: from }
 }

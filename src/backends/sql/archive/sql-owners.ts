@@ -1,12 +1,14 @@
 // mam_server_user, which gives every user and room its number.
 
 import { sql } from 'kysely'
+import { type ArchiveKind, archiveTables } from '../../../formats/archive/settings'
 import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../../formats/xmpp/name-length'
 import { groupBy } from '../../../support/lists'
 import { byCodePoint } from '../../../support/words'
-import { insertNew, isAmong } from '../bulk'
+import { isAmong } from '../bulk'
 import type { Database } from '../database'
+import { insertNew } from '../insert-rows'
 
 export const ARCHIVES_PER_STEP = 500
 
@@ -23,6 +25,7 @@ export async function archivesOfDomains(
   database: Database,
   domains: string[],
   after: number,
+  limit: number,
 ): Promise<number[]> {
   const rows = await database.query
     .selectFrom('mam_server_user')
@@ -30,9 +33,33 @@ export async function archivesOfDomains(
     .where('server', 'in', domains)
     .where('id', '>', after)
     .orderBy('id')
-    .limit(ARCHIVES_PER_STEP)
+    .limit(limit)
     .execute()
   return rows.map(({ id }) => Number(id))
+}
+
+/** From the messages themselves, which also finds those whose owner's row is gone. */
+export async function archivesWithMessages(
+  database: Database,
+  kind: ArchiveKind,
+  { after, limit, orphans }: { after: number; limit: number; orphans?: boolean },
+): Promise<number[]> {
+  const [table, owner] = [sql.id(archiveTables[kind].table), sql.id(archiveTables[kind].owner)]
+  const isWanted = (archive: unknown) =>
+    orphans ? sql`NOT EXISTS (SELECT 1 FROM mam_server_user u WHERE u.id = ${archive})` : sql`1 = 1`
+  const following = (archive: unknown) =>
+    sql`(SELECT ${owner} FROM ${table} WHERE ${owner} > ${archive} ORDER BY 1 LIMIT 1)`
+  // MySQL skips from each archive to the next by itself. Elsewhere, DISTINCT would read the key of every message.
+  const listing =
+    database.kind === 'mysql' || database.engine.isCockroach?.()
+      ? sql`SELECT DISTINCT ${owner} AS archive FROM ${table} WHERE ${owner} > ${after} AND ${isWanted(owner)} ORDER BY 1`
+      : sql`WITH RECURSIVE found (archive) AS (
+          SELECT ${following(after)} UNION ALL
+          SELECT ${following(sql`found.archive`)} FROM found WHERE found.archive IS NOT NULL)
+        SELECT archive FROM found WHERE archive IS NOT NULL AND ${isWanted(sql`found.archive`)}`
+  const reader = orphans ? await database.forScanOf(archiveTables[kind].table) : database
+  const rows = await reader.rows(sql<{ archive: number }>`${listing} LIMIT ${limit}`)
+  return rows.map(({ archive }) => Number(archive)).sort((a, b) => a - b)
 }
 
 export async function namesOf(database: Database, archives: number[]): Promise<Map<number, BareJid>> {

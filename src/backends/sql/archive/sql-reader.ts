@@ -21,7 +21,7 @@ import type {
 import type { Database } from '../database'
 import type { ArchiveTable, Position } from './archive-table'
 import { nextHost } from './sql-hosts'
-import { namesOf, numbersOf } from './sql-owners'
+import { ARCHIVES_PER_STEP, namesOf, numbersOf } from './sql-owners'
 import { type Row, type RowFilter, toMessage } from './sql-rows'
 
 /** How the archives under a name store their JIDs. Undefined for an encoder of the operator's own. */
@@ -98,12 +98,16 @@ export class SqlReader {
     return { parts, finished: parts, days: await this.table.countByDay(archives), next }
   }
 
-  protected async nextArchives(
+  private async nextArchives(
     owners: Owners,
     after: Place | undefined,
-    limit?: number,
+    limit = ARCHIVES_PER_STEP,
   ): Promise<{ archives: number[]; next?: Place }> {
-    const archives = (await this.table.archives(owners, positionAt(after)?.archive ?? -1)).slice(0, limit)
+    const archives = await this.table.archives(
+      owners,
+      positionAt(after)?.archive ?? -1,
+      Math.min(limit, ARCHIVES_PER_STEP),
+    )
     const archive = archives.at(-1)
     return { archives, next: archive === undefined ? undefined : placeOf({ archive, id: 0n }) }
   }

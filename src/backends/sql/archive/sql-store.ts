@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
+import { LAST_ID } from '../../../formats/archive/message-id'
 import type { StoredFormat } from '../../../formats/archive/payload'
 import { type ArchiveKind, archiveKinds, archiveTables } from '../../../formats/archive/settings'
 import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
@@ -55,8 +56,8 @@ class SqlStore extends SqlReader implements ArchiveStore {
   }
 
   async delete(owners: Owners, belowId: bigint | undefined, { after, limit }: Walk): Promise<Count> {
-    const range = { owners, belowId, after: positionAt(after), limit }
-    const { messages, last } = await deleteNext(this.database, this.table, range)
+    const range = { belowId: belowId ?? LAST_ID, after: positionAt(after), limit }
+    const { messages, last } = await deleteNext(this.database, this.table, owners, range)
     return { messages, next: placeOf(last) }
   }
 

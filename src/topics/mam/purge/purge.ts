@@ -8,7 +8,7 @@ import { nextStep } from '../walk'
 import { checkExplicit, choose } from './choice'
 import { warnOfLeftovers } from './leftovers'
 
-const MESSAGES_PER_BATCH = 5000
+const MESSAGES_PER_BATCH = 10_000
 
 export async function purgeStep(args: ArgumentsOf<'mam.purgeStep'>, call: Call): Promise<CountStep> {
   checkExplicit(args)
