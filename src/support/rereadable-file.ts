@@ -57,6 +57,10 @@ export class RereadableFile {
     return this.window.subarray(start - this.windowStart, start - this.windowStart + count)
   }
 
+  *chunks(): Generator<Buffer> {
+    for (let start = 0; start < this.size; start += WINDOW_BYTES) yield this.read(start, WINDOW_BYTES)
+  }
+
   close(): void {
     closeSync(this.descriptor)
   }

@@ -1,4 +1,5 @@
 import type { Xep0227Kind } from '../../generated/types'
+import { sum } from '../../support/lists'
 import type { Counts } from '../../topics/account/xep0227/counts'
 import type { OmissionTotal } from '../../topics/account/xep0227/omissions'
 import type { View } from './view'
@@ -32,7 +33,7 @@ export function xep0227Report(
   const rows = [...new Set([...kinds, ...leftOut.map(({ what }) => what)])].map((what) => [
     what,
     ...named.map(([, counts]) => counts.of(what as Xep0227Kind)),
-    leftOut.reduce((total, each) => total + (each.what === what ? each.count : 0), 0),
+    sum(leftOut.map((each) => (each.what === what ? each.count : 0))),
   ])
   const table = { head: ['data', ...Object.keys(columns), 'leftOut'], rows }
   const prose = [...leftOut.map(describeOmission), ...notes]

@@ -1,10 +1,11 @@
 // gzip of: a line of JSON with the contents, then each table's rows and a closing line with their count and checksum.
+
 import { createHash } from 'node:crypto'
-import { createReadStream } from 'node:fs'
 import { pipeline, Readable } from 'node:stream'
 import { createGunzip, createGzip } from 'node:zlib'
 import { CtlError, codeOf } from '../../support/errors'
 import { cannotRead } from '../../support/files'
+import type { RereadableFile } from '../../support/rereadable-file'
 import { newerFormat } from '../../support/versioned-json'
 import {
   BACKUP_FORMAT,
@@ -59,11 +60,12 @@ const damaged = (name: string, how: string): CtlError =>
 const notABackup = (name: string): CtlError =>
   new CtlError('not_a_backup', `${name} is not a file of \`ctl database backup\`.`)
 
-async function* piecesOf(path: string, name: string): AsyncGenerator<Buffer> {
+async function* piecesOf(file: RereadableFile): AsyncGenerator<Buffer> {
+  const { name } = file
   try {
     yield* wholeLines(
       pipeline(
-        createReadStream(path, { highWaterMark: CHUNK_BYTES }),
+        Readable.from(file.chunks(), { objectMode: false }),
         createGunzip({ chunkSize: CHUNK_BYTES }),
         () => {},
       ),
@@ -92,8 +94,9 @@ function contentsIn(line: Buffer, name: string): Contents {
 
 const firstLineOf = (piece: Buffer): Buffer => piece.subarray(0, piece.indexOf('\n') + 1)
 
-async function* tablesIn(path: string, name: string, { tables }: Contents): AsyncGenerator<TableLines> {
-  const pieces = piecesOf(path, name)
+async function* tablesIn(file: RereadableFile, { tables }: Contents): AsyncGenerator<TableLines> {
+  const { name } = file
+  const pieces = piecesOf(file)
   const next = async (): Promise<Buffer> => {
     const { value } = await pieces.next()
     if (!value) throw damaged(name, 'it is cut off')
@@ -129,10 +132,11 @@ async function* tablesIn(path: string, name: string, { tables }: Contents): Asyn
 }
 
 /** Each reading checks the file as it goes, and throws at the damage. `name` is what the user calls it. */
-export async function openBackup(path: string, name = path): Promise<RowSource> {
-  for await (const piece of piecesOf(path, name)) {
+export async function openBackup(file: RereadableFile): Promise<RowSource> {
+  const { name } = file
+  for await (const piece of piecesOf(file)) {
     const contents = contentsIn(firstLineOf(piece), name)
-    return { contents, read: () => tablesIn(path, name, contents) }
+    return { contents, read: () => tablesIn(file, contents) }
   }
   throw notABackup(name)
 }

@@ -1,7 +1,9 @@
 // The values that a column cannot hold, found before any is written.
+
 import { isUtf8 } from 'node:buffer'
 import type { CellKind } from '../../../formats/backup/rows'
 import type { DatabaseKind } from '../../../formats/config/database-address'
+import { isJson } from '../../../support/json'
 import type { ColumnLayout } from '../layouts/layout'
 
 /** Gives what is wrong with a value, if anything. */
@@ -46,15 +48,6 @@ function timeCheck(engine: DatabaseKind): Check {
     return engine === 'mysql' && (text < '1970-01-01 00:00:01' || text >= '2038-01-19 03:14:08')
       ? "is outside MySQL's years 1970 to 2038"
       : undefined
-  }
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text)
-    return true
-  } catch {
-    return false
   }
 }
 

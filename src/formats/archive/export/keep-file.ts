@@ -1,8 +1,10 @@
 // The file of `mam purge --keep`: an export that only ever grows, with no end marks, since any batch may be the last.
+
 import { constants, type FileHandle, open } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { CtlError } from '../../../support/errors'
 import { cannotWrite, PRIVATE_FILE } from '../../../support/files'
+import { isJson } from '../../../support/json'
 import { MAX_LINE_BYTES } from './export-format'
 
 const LINE_START = '{"version":'
@@ -101,14 +103,5 @@ export class KeepFile {
     if (isWhole) return
     await this.file.truncate(start)
     this.size = start
-  }
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text)
-    return true
-  } catch {
-    return false
   }
 }

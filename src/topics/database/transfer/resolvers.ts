@@ -13,8 +13,9 @@ import { describeAddress, parseDatabaseUrl } from '../../../formats/config/datab
 import { defaultSettings } from '../../../formats/config/settings'
 import type { Transfer } from '../../../generated/types'
 import { CtlError } from '../../../support/errors'
-import { readChunks, sizeOfFile } from '../../../support/input-file'
+import { sizeOfFile } from '../../../support/input-file'
 import { writeOutputFile } from '../../../support/output-file'
+import { RereadableFile } from '../../../support/rereadable-file'
 import { withScratchFile } from '../../../support/scratch-file'
 import { counted } from '../../../support/words'
 import { type Delivery, deliver, refuseUnknownDomain, summaryOf } from './deliver'
@@ -131,14 +132,10 @@ async function restoreFrom(
 
 export async function restore(args: ArgumentsOf<'database.restore'>, call: Call): Promise<Transfer> {
   terminalOf(call)
-  const { filename } = args
-  if (sizeOfFile(filename) !== undefined) return restoreFrom(call, await openBackup(filename), args)
-  // A pipe cannot be read twice.
-  return withScratchFile(async (path) => {
-    async function* copies(): AsyncGenerator<Buffer> {
-      for await (const chunk of readChunks(filename)) yield Buffer.from(chunk)
-    }
-    await writeOutputFile(path, copies())
-    return restoreFrom(call, await openBackup(path, filename === '-' ? 'The input' : filename), args)
-  })
+  const file = await RereadableFile.open(args.filename)
+  try {
+    return await restoreFrom(call, await openBackup(file), args)
+  } finally {
+    file.close()
+  }
 }
