@@ -64,7 +64,8 @@ export async function startStandby(primaryUrl) {
 export async function startMariadb({ tls = false, durable = false, options = [] } = {}) {
   const { directory, as } = serverDirectory('mysql')
   const port = await freePort()
-  const common = ['--no-defaults', `--datadir=${directory}/data`]
+  // A server that starts clears its tmpdir, and so would take another's files.
+  const common = ['--no-defaults', `--datadir=${directory}/data`, `--tmpdir=${directory}`]
   await run(findProgram('mariadb-install-db'), [...common, '--skip-test-db'], as)
   const grant = `GRANT ALL ON *.* TO ctl@'127.0.0.1' IDENTIFIED BY '${DATABASE_PASSWORD}';\n`
   writeFileSync(join(directory, 'init.sql'), grant, { mode: 0o644 })

@@ -10,8 +10,8 @@ import { quote } from './layouts/ddl'
 const POLL_MS = 50
 /** Past deadlock_timeout, after which an autovacuum yields. */
 const VACUUM_WAIT_MS = 5000
-/** A writer whose transaction is older than this is worth naming. */
-const LONG_WRITE = "interval '3 seconds'"
+/** A writer that takes longer to commit is worth naming. */
+const LONG_WRITE_MS = 2000
 
 interface Holder {
   id: number
@@ -56,10 +56,13 @@ async function explainWait(database: Database, table: string): Promise<TableInUs
 
 /** An index that is built concurrently holds up nobody, but would wait for this writer without a word. */
 export async function checkNoLongWriter(database: Database, table: string): Promise<void> {
-  const isLongWriter = sql`mode = 'RowExclusiveLock' AND backend_type = 'client backend'
-    AND xact_start < now() - ${sql.raw(LONG_WRITE)}`
-  const [holder] = await database.rows(postgresHolders(table, isLongWriter))
-  if (holder) throw inUse(database, table, holder)
+  const now = await database.value(sql<string>`now()::text`)
+  const hasBegun = sql`mode = 'RowExclusiveLock' AND backend_type = 'client backend' AND xact_start < ${now}::timestamptz`
+  for (const deadline = Date.now() + LONG_WRITE_MS; ; await sleep(POLL_MS)) {
+    const [holder] = await database.rows(postgresHolders(table, hasBegun))
+    if (!holder) return
+    if (Date.now() > deadline) throw inUse(database, table, holder)
+  }
 }
 
 /** In one transaction. */
