@@ -6,6 +6,21 @@ export interface UserPage {
   after?: string
 }
 
+export interface UserSearch {
+  /** Stringprepped. */
+  text: string
+  anywhere: boolean
+  limit: number
+  /** The `last` of the page before. */
+  after?: string
+}
+
+export interface FoundNames {
+  names: string[]
+  /** Where to go on. Undefined at the end. */
+  last?: string
+}
+
 /** One domain's accounts under one auth method. Names are stringprepped. */
 export interface AccountReader {
   method: 'rdbms' | 'ldap'
@@ -14,6 +29,7 @@ export interface AccountReader {
   checkPassword(user: string, password: string): Promise<boolean | undefined>
   /** In code point order. */
   list(page: UserPage): Promise<string[]>
+  search(search: UserSearch): Promise<FoundNames>
   count(): Promise<number>
 }
 
@@ -54,4 +70,18 @@ export async function listAll(readers: AccountReader[], page: UserPage): Promise
 
 export async function countAll(readers: AccountReader[]): Promise<number> {
   return readers.length === 1 ? (readers[0] as AccountReader).count() : (await listAll(readers, {})).length
+}
+
+export function isFoundBy({ text, anywhere }: UserSearch, name: string): boolean {
+  return anywhere ? name.includes(text) : name.startsWith(text)
+}
+
+/** For accounts that can only be listed whole. */
+export function searchAmong(all: string[], search: UserSearch): FoundNames {
+  const { after, limit } = search
+  const found = pageOf(
+    all.filter((name) => isFoundBy(search, name)),
+    { after, limit: limit + 1 },
+  )
+  return { names: found.slice(0, limit), last: found.length > limit ? found[limit - 1] : undefined }
 }

@@ -4,7 +4,7 @@ import { argumentFlags } from './argument-flags'
 import { defineCommand } from './define-command'
 import { printCheckReport } from './output/check-report'
 
-type Name = 'config.check' | 'doctor' | 'httpUpload.check'
+type Name = 'account.checkLogin' | 'config.check' | 'doctor' | 'httpUpload.check'
 
 /** A command that prints a row for each check, and exits with 1 if one fails. */
 export function checkCommand(

@@ -6,8 +6,10 @@ import { nodeRules } from './nodes/rights'
 /** The commands that a field does the work of. Besides these, `mam.purgeStep` is a step of `mam.purge`, and so on. */
 const jobs = new Map([
   ['account.importRows', ['account.importUsers']],
+  ['account.searchUsers', ['account.listUsers']],
   ['account.storedUsers', ['account.exportUsers', 'account.exportXep0227']],
   ['account.xep0227Data', ['account.exportXep0227']],
+  ['cets.topology', ['cets.health']],
   ['database.importMnesiaRecords', ['database.importMnesia']],
   ['gdpr.personalData', ['gdpr.retrievePersonalData']],
   ['httpUpload.getUrl', ['httpUpload.put']],
@@ -21,6 +23,7 @@ const jobs = new Map([
 
 /** The commands that ask a field before they start, for a prompt or a dry run. */
 const askers = new Map([
+  ['account.readUsersFile', ['account.importUsers']],
   ['database.upgradePlan', ['database.upgrade']],
   ['domain.previewRemoval', ['domain.removeDomain', 'domain.requestRemoveDomain']],
   ['mam.countStep', ['mam.convert', 'mam.export', 'mam.migrateSenders', 'mam.purge', 'mam.verify']],
@@ -29,8 +32,8 @@ const askers = new Map([
   ['retention.policy', ['retention.apply', 'retention.plan']],
 ])
 
-/** The CLI asks these to say where it is working, and for --maxLag. */
-const forEveryLogin = ['checkAuth', 'database.replication', 'databases', 'nodes']
+/** The CLI and the console ask these to say where and as whom they work, and for --maxLag. */
+const forEveryLogin = ['checkAuth', 'database.replication', 'databases', 'nodes', 'viewer']
 
 /** Stands for /metrics among a login's commands. */
 export const METRICS = 'metrics'

@@ -33,6 +33,16 @@ function expand(pattern: string, domain: string): string {
 
 export type Tenant = Pick<Host, 'domain' | 'settings'>
 
+/** Where the tenant's rooms of that module are. Undefined if it is off. */
+export function roomHostOf(
+  { domain, settings }: Tenant,
+  module: 'mod_muc' | 'mod_muc_light',
+): string | undefined {
+  const section = settings.modules[module]
+  const usual = module === 'mod_muc' ? 'conference.@HOST@' : 'muclight.@HOST@'
+  return section && expand(section.host ?? usual, domain)
+}
+
 /** The domain of that name, whatever its status. */
 export async function findTenant(deployment: Deployment, domain: string): Promise<Tenant | undefined> {
   const { config } = deployment

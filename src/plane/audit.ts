@@ -39,6 +39,7 @@ const levels = {
   command_failed: 'warning',
   request_refused: 'warning',
   hook_failed: 'error',
+  console_login: 'notice',
 } as const
 
 // Every line has it, and it never changes.

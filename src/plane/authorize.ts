@@ -1,5 +1,5 @@
 import { getArgumentValues } from 'graphql'
-import type { Call } from '../deployment/call'
+import type { Call, Caller } from '../deployment/call'
 import { isAllowedBy } from '../deployment/command-names'
 import { findTrespass } from './own-domain'
 import { RequestRefused } from './request-errors'
@@ -10,14 +10,11 @@ function argumentsOf({ field, node }: RequestedCommand, variables: () => Variabl
   return getArgumentValues(field, node, variables())
 }
 
-/** Why the caller may not run the command, or undefined if they may. */
-async function objection(
-  command: RequestedCommand,
-  variables: () => Variables,
-  call: Call,
-): Promise<string | undefined> {
-  const { caller } = call
-  const { name, protection } = command
+/** Why the caller may not run the command with any arguments, or undefined if they may with some. */
+export function standingObjection(
+  caller: Caller,
+  { name, protection }: Pick<RequestedCommand, 'name' | 'protection'>,
+): string | undefined {
   if (!protection) return 'it declares no permission'
   if (protection.type === 'PUBLIC' || caller.role === 'local') return undefined
   if (caller.role === 'anonymous') return 'it needs a login, by HTTP Basic authentication'
@@ -30,8 +27,20 @@ async function objection(
   if (caller.role === 'admin') return undefined
   if (protection.type !== 'DOMAIN' || (protection.onlyByName && !allowed?.includes(name)))
     return 'it needs the global admin'
-  if (protection.checkedInside) return undefined
-  return findTrespass(call.deployment, caller.domain, command, argumentsOf(command, variables))
+  return undefined
+}
+
+/** Why the caller may not run the command, or undefined if they may. */
+async function objection(
+  command: RequestedCommand,
+  variables: () => Variables,
+  { caller, deployment }: Call,
+): Promise<string | undefined> {
+  const { protection } = command
+  const reason = standingObjection(caller, command)
+  if (reason || caller.role !== 'domainAdmin' || protection?.type === 'PUBLIC' || protection?.checkedInside)
+    return reason
+  return findTrespass(deployment, caller.domain, command, argumentsOf(command, variables))
 }
 
 /** All or nothing: no part of a request runs unless every part may. */

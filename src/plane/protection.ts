@@ -26,7 +26,7 @@ export function markForwarded(field: Field, command: Command): void {
 
 export const isForwarded = (field: Field): boolean => forwarded.has(field)
 
-function nodeProtection({ kind, name, isPlaceholder }: Command): Protection {
+export function nodeProtection({ kind, name, isPlaceholder }: Command): Protection {
   const rule = nodeRuleFor(kind, name)
   if (!rule) return { type: 'GLOBAL', isUnlisted: true }
   const { own: args, ...rest } = rule

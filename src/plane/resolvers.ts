@@ -1,3 +1,4 @@
+import type { GraphQLSchema } from 'graphql'
 import type { OperationName } from '../backends/graphql/operations'
 import type { Call, Resolver, Resolvers } from '../deployment/call'
 
@@ -28,7 +29,9 @@ const authTypes = {
   anonymous: null,
 } as const
 
-const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: Resolver<Name> } = {
+type RootResolvers = { [Name in Exclude<OperationName, `${string}.${string}`>]: Resolver<Name> }
+
+const rootResolvers = (schema: GraphQLSchema): RootResolvers => ({
   checkAuth: (_args, { caller }) => ({
     authStatus: caller.role === 'anonymous' ? 'UNAUTHORIZED' : 'AUTHORIZED',
     authType: authTypes[caller.role],
@@ -42,12 +45,13 @@ const rootResolvers: { [Name in Exclude<OperationName, `${string}.${string}`>]: 
   },
   doctor: async (_args, call) => (await import('../topics/doctor/doctor')).doctor(call),
   status: async (_args, { deployment }) => (await import('../topics/status/status')).statusOf(deployment),
-}
+  viewer: async (_args, { caller }) => (await import('./viewer')).viewerOf(schema, caller),
+})
 
 export type AnyResolver = (args: object, call: Call) => unknown
 
-export async function loadResolver(name: string): Promise<AnyResolver> {
+export async function loadResolver(schema: GraphQLSchema, name: string): Promise<AnyResolver> {
   const [topic = '', command] = name.split('.')
-  if (command === undefined) return Reflect.get(rootResolvers, topic)
+  if (command === undefined) return Reflect.get(rootResolvers(schema), topic)
   return Reflect.get((await topics[topic as keyof typeof topics]()).resolvers, command)
 }

@@ -80,7 +80,7 @@ function attachResolver(schema: GraphQLSchema, { name, kind, field }: OperationF
   field.resolve = (_parent, given, context) => {
     const [args, execution] = [withoutNulls(given), context as Execution]
     return execution.run({ command, args, call: execution.call }, async () => {
-      resolver ??= await loadResolver(name)
+      resolver ??= await loadResolver(schema, name)
       const result = await resolver(args, execution.callFor(command))
       if (kind === 'query') execution.answerSize?.add(result)
       return result

@@ -33,18 +33,19 @@ const logins = {
 
 // Written out here, apart from the schema and the table of rights, so that a change to those has to be made twice.
 // A new field that is only for the global admin needs no entry.
-const forMonitor = `status databases nodes account.countUsers cets.health cets.systemInfo cets.tableInfo domain.allDomains
+const forMonitor = `status databases nodes viewer account.countUsers cets.topology cets.health cets.systemInfo cets.tableInfo domain.allDomains
   domain.domainDetails domain.domainsByHostType
   metric.getMetrics metric.getMetricsAsDicts metric.getClusterMetricsAsDicts server.status session.countSessions
   stat.domainStats stat.globalStats`
 const forOwnDomain = `account.banUser account.changeUserPassword account.checkPassword account.checkPasswordHash account.checkUser
   account.countUsers account.hashPasswordsStep account.listUsers account.registerUser account.removeUser account.storedUsers
-  account.xep0227Data
+  account.xep0227Data account.searchUsers account.checkLogin muc.storedRooms
   domain.domainDetails domain.setDomainPassword gdpr.erase gdpr.personalData gdpr.retrievePersonalData httpUpload.getUrl
   mam.countStep mam.exportStep mam.purgeStep mam.search mam.statsStep mam.verifyStep muc.getRoomMessages
   httpUpload.listStep httpUpload.purgeStep httpUpload.remove mam.exportBlock mam.purgeKept mam.purgePage
   muc_light.getRoomMessages stanza.getLastMessages`
-const checkedByRow = 'account.importRows account.importUsers account.importXep0227Step databases nodes'
+const checkedByRow =
+  'account.importRows account.importUsers account.importXep0227Step account.readUsersFile databases nodes viewer'
 /** Of the nodes' commands. A domain admin has the others. */
 const globalOnNode = /^(metric|mnesia|server)\.|^(inbox.flushGlobalBin|stanza.sendStanza|stat.globalStats)$/
 const names = (...lists) => ['checkAuth', ...lists.flatMap((list) => list.split(/\s+/))].sort()
@@ -172,11 +173,11 @@ test('every field, with every kind of caller', async () => {
   expect(await allowedFor('domainAdmin', 'example.test')).toEqual(ownDomain)
   expect(await allowedFor('tenant', 'localhost')).toEqual(names(checkedByRow))
   expect(await allowedFor('tenant', 'example.test')).toEqual(ownDomain)
-  expect(await allowedFor('bot', 'localhost')).toEqual(names('databases nodes'))
-  expect(await allowedFor('bot', 'example.test')).toEqual(names('databases nodes stanza.sendStanza'))
+  expect(await allowedFor('bot', 'localhost')).toEqual(names('databases nodes viewer'))
+  expect(await allowedFor('bot', 'example.test')).toEqual(names('databases nodes viewer stanza.sendStanza'))
   expect(await allowedFor('support', 'localhost')).toEqual(
     names(
-      'database.replication databases nodes account.checkUser mam.countStep mam.purgeKept mam.purgeStep session.kickUser',
+      'database.replication databases nodes viewer account.checkUser mam.countStep mam.purgeKept mam.purgeStep session.kickUser',
       ...roster,
     ),
   )

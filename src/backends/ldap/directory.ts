@@ -1,7 +1,7 @@
 import type { Client, Entry } from 'ldapts'
 import type { LdapSettings } from '../../formats/config/settings'
 import { CtlError } from '../../support/errors'
-import { type AccountReader, pageOf } from '../account-reader'
+import { type AccountReader, pageOf, searchAmong } from '../account-reader'
 import { canBind, poolOf, withSearchConnection } from './connection'
 import { dnFilter, namesIn, passesLocalFilter, userFilter } from './filters'
 
@@ -62,6 +62,7 @@ export function ldapReader(ldap: LdapSettings | undefined, host: HostNames): Acc
     method: 'ldap',
     exists: async (user) => (await find(user)).length > 0,
     list: async (page) => pageOf(await names(), page),
+    search: async (search) => searchAmong(await names(), search),
     count: async () => new Set(await names()).size,
     async checkPassword(user, password) {
       const [account] = await find(user)

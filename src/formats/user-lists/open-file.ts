@@ -6,11 +6,19 @@ import type { UsersSource } from './source'
 
 const MAX_LINE_LENGTH = 2 ** 16
 
+const CHUNK_BYTES = 2 ** 18
+
+async function* inChunks(content: Buffer): AsyncGenerator<Buffer> {
+  for (let start = 0; start < content.length; start += CHUNK_BYTES) {
+    yield content.subarray(start, start + CHUNK_BYTES)
+  }
+}
+
 /** The content decides what the file is, since stdin has no name. */
 export async function openFile(
   source: UsersSource,
 ): Promise<{ workbook: AsyncGenerator<Buffer> } | { lines: AsyncGenerator<string[]> }> {
-  const file = readChunks(source.path)
+  const file = source.content ? inChunks(source.content) : readChunks(source.path)
   const { start, chunks } = await peek(file, BYTES_TO_RECOGNIZE)
   if (isZip(start)) return { workbook: chunks }
   try {

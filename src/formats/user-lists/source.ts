@@ -6,6 +6,8 @@ export type Quoting = 'csv' | 'backslash' | 'none'
 /** A file of accounts, and what the operator has said about it. */
 export interface UsersSource {
   path: string
+  /** The file's bytes, if it was sent. Then `path` is only its name. */
+  content?: Buffer
   encoding?: string
   /** The domain of rows that name none. */
   domain?: string

@@ -18,6 +18,7 @@ import { noSuchUser } from './errors'
 import { listUsersOn } from './list-on-node'
 import { checkPasswordHash, noPlaintextPassword } from './password-hash'
 import { cannotRegister, generateUserName, registerUser } from './registration'
+import { searchOnNode, searchUsers } from './search'
 import { hashPasswordsStep, storedUsers } from './stored-passwords'
 
 interface AccountCommand<Name extends OperationName> {
@@ -123,6 +124,12 @@ export const resolvers: Resolvers<'account'> = {
     onNode: (args, home) => home.onNode('query', (client) => listUsersOn(client, args)),
   }),
 
+  searchUsers: onAccounts('account.searchUsers', {
+    unserved: ({ domain }, { deployment }) => noSuchDomain(deployment, domain),
+    run: (args, { readers }) => searchUsers(readers, args),
+    onNode: (args, home) => home.onNode('query', (client) => searchOnNode(client, args)),
+  }),
+
   countUsers: onAccounts('account.countUsers', {
     unserved: ({ domain }, { deployment }) => noSuchDomain(deployment, domain),
     run: (_args, { readers }) => countAll(readers),
@@ -141,6 +148,8 @@ export const resolvers: Resolvers<'account'> = {
     onNode: async (args, _home, call) => (await import('./ban')).banOnNodes(call, args),
   }),
 
+  checkLogin: async ({ user }, call) => (await import('./check-login')).checkLogin(call, user),
+  readUsersFile: async (args, call) => (await import('./import/read-file')).readUsersFile(args, call),
   storedUsers: (args, call) => storedUsers(call, args),
   hashPasswordsStep: (args, call) => hashPasswordsStep(call, args),
   importRows: async ({ rows, dryRun }, call) =>

@@ -3,7 +3,7 @@ import type { Call } from '../../deployment/call'
 import type { Deployment } from '../../deployment/deployment'
 import { discoverNodes, nodesInDatabase } from '../../deployment/nodes/discovery'
 import { observe } from '../../deployment/nodes/observe'
-import type { ClusterFinding, ClusterHealth } from '../../generated/types'
+import type { ClusterFinding, ClusterHealth, ClusterTopology } from '../../generated/types'
 import { byCodePoint } from '../../support/words'
 import { findingsFrom, namesKnownTo, type Sighting } from './findings'
 import { checkCetsIsUsed } from './mongooseim-cluster'
@@ -36,24 +36,19 @@ async function observeOwnCluster(call: Call): Promise<Sighting[]> {
   )
 }
 
-function report(observations: Sighting[], ownFindings: ClusterFinding[]): ClusterHealth {
-  const findings = [...findingsFrom(observations), ...ownFindings]
-  const nodes = observations.map(({ name, view, error, isStalled = false }) => ({
-    name,
-    answered: view !== undefined || isStalled,
-    available: view?.availableNodes?.length ?? null,
-    joined: view?.joinedNodes?.length ?? null,
-    discoveryWorks: view?.discoveryWorks ?? null,
-    error: error ?? null,
-  }))
+interface Survey {
+  sightings: Sighting[]
+  findings: ClusterFinding[]
+}
+
+function report(sightings: Sighting[], ownFindings: ClusterFinding[]): Survey {
   return {
-    healthy: findings.length === 0,
-    nodes: nodes.sort((a, b) => byCodePoint(a.name, b.name)),
-    findings,
+    findings: [...findingsFrom(sightings), ...ownFindings],
+    sightings: sightings.toSorted((a, b) => byCodePoint(a.name, b.name)),
   }
 }
 
-export async function clusterHealth(call: Call): Promise<ClusterHealth> {
+async function survey(call: Call): Promise<Survey> {
   if (isOwnCluster(call)) return report(await observeOwnCluster(call), await unaskedNodes(call))
   const { deployment } = call
   checkCetsIsUsed(deployment)
@@ -78,4 +73,28 @@ export async function clusterHealth(call: Call): Promise<ClusterHealth> {
         advice: 'Start a node, or check internal_databases.cets.cluster_name.',
       }
   return report(observations, own ? [{ ...own, nodes: [] }] : [])
+}
+
+export async function clusterHealth(call: Call): Promise<ClusterHealth> {
+  const { sightings, findings } = await survey(call)
+  const nodes = sightings.map(({ name, view, error, isStalled = false }) => ({
+    name,
+    answered: view !== undefined || isStalled,
+    available: view?.availableNodes?.length ?? null,
+    joined: view?.joinedNodes?.length ?? null,
+    discoveryWorks: view?.discoveryWorks ?? null,
+    error: error ?? null,
+  }))
+  return { healthy: findings.length === 0, nodes, findings }
+}
+
+export async function clusterTopology(call: Call): Promise<ClusterTopology> {
+  const { sightings, findings } = await survey(call)
+  const nodes = sightings.map(({ name, view, error }) => ({
+    name,
+    sees: view?.availableNodes?.filter((each) => each !== null) ?? null,
+    joined: view?.joinedNodes?.filter((each) => each !== null) ?? null,
+    error: error ?? null,
+  }))
+  return { isControlPlane: isOwnCluster(call), nodes, findings }
 }

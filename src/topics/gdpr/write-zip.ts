@@ -1,39 +1,26 @@
 import { PassThrough, type Readable } from 'node:stream'
 import { promisify } from 'node:util'
 import { ZipFile } from 'yazl'
-import { csvLine, defuseFormula } from '../../formats/csv/csv-line'
+import { csvPieces, PERSONAL_DATA_FORMAT } from '../../formats/csv/personal-data'
 import type { PersonalDataPage } from '../../generated/types'
 import { CtlError, codeOf } from '../../support/errors'
 import { writeOutputFile } from '../../support/output-file'
 
 type Pages = AsyncIterable<PersonalDataPage>
 
-/** Kept as the zip's comment, since the names of its files are MongooseIM's. */
-const FORMAT = 'ctl personal data, version 1'
-
-const csvText = (rows: string[][]): string =>
-  rows.map((row) => `${csvLine(row.map(defuseFormula))}\n`).join('')
-
 async function addPages(zip: ZipFile, pages: Pages): Promise<void> {
-  const names = new Set<string>()
-  let current: { heading: string; content: PassThrough } | undefined
-  for await (const { file, columns, rows } of pages) {
-    if (rows.length === 0) continue
-    const heading = [file, ...columns].join()
-    if (current?.heading !== heading) {
-      current?.content.end()
-      current = { heading, content: new PassThrough() }
-      // The old pubsub tables and the new ones can both have rows for a file of one name.
-      zip.addReadStream(current.content, names.has(file) ? `new_${file}` : file, { mode: 0o100600 })
-      names.add(file)
-      current.content.write(csvText([columns]))
+  let content: PassThrough | undefined
+  for await (const { newFile, text } of csvPieces(pages)) {
+    if (newFile) {
+      content?.end()
+      content = new PassThrough()
+      zip.addReadStream(content, newFile, { mode: 0o100600 })
     }
-    await promisify(current.content.write.bind(current.content) as (text: string, done: () => void) => void)(
-      csvText(rows),
-    )
+    if (content)
+      await promisify(content.write.bind(content) as (text: string, done: () => void) => void)(text)
   }
-  current?.content.end()
-  zip.end({ comment: FORMAT, forceZip64Format: false })
+  content?.end()
+  zip.end({ comment: PERSONAL_DATA_FORMAT, forceZip64Format: false })
 }
 
 export async function* zipOf(pages: Pages): AsyncGenerator<Buffer> {

@@ -72,6 +72,8 @@ describe.skipIf(!available.ldap)('accounts in LDAP', () => {
     const { json } = await operator.run(['graphql', `{ account { ${query.join(' ')} } }`])
     const listed = await list(operator)
     expect(candidates.filter((_, n) => json.data.account[`u${n}`].exist)).toEqual(listed)
+    const { users } = await operator.ask('account searchUsers --domain corp.example --text a')
+    expect(users.map((jid) => jid.split('@')[0])).toEqual(listed.filter((name) => name.startsWith('a')))
     return listed
   }
 

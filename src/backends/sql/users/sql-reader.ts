@@ -2,6 +2,7 @@ import { verifyPassword } from '../../../formats/xmpp/passwords'
 import type { AccountReader } from '../../account-reader'
 import type { Database } from '../database'
 import { userExists } from './look-up'
+import { searchUserNames } from './search'
 import { countUsers, findUser, listUserNames } from './user-store'
 
 export function sqlReader(
@@ -13,6 +14,7 @@ export function sqlReader(
     method: 'rdbms',
     exists: (user) => userExists(database, { user, domain }),
     list: (page) => listUserNames(database, domain, page),
+    search: (search) => searchUserNames(database, domain, search),
     count: () => countUsers(database, domain),
     async checkPassword(user, password) {
       const row = await findUser(database, { user, domain })
