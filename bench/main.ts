@@ -9,6 +9,7 @@ import { migration } from './archive'
 import { archiveJobs } from './archive-jobs'
 import { cassandra, elasticsearch } from './archive-servers'
 import { backup } from './backup'
+import { webConsole } from './console'
 import type { BenchOptions } from './measure'
 import { forwarding, server } from './server'
 import { startUp } from './start-up'
@@ -28,6 +29,7 @@ const suites: Record<string, (options: BenchOptions) => Promise<void>> = {
   elasticsearch,
   server,
   forwarding,
+  console: webConsole,
 }
 
 async function main(): Promise<void> {

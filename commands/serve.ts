@@ -13,7 +13,7 @@ import { log, logException } from '../src/support/log'
 import { DEFAULT_PORT, isLoopback } from '../src/support/net/urls'
 
 export default defineCommand({
-  summary: 'Serve the control plane over HTTP, at /api/graphql.',
+  summary: 'Serve the control plane over HTTP, at /api/graphql, and the web console at /console.',
   description:
     "The admin's login is CTL_AUTH=user:password, or that of the config's admin handler. With neither, a password is made and kept under CTL_HOME. CTL_READONLY_AUTH adds a login for monitoring.",
   examples: {
@@ -91,6 +91,7 @@ export default defineCommand({
       await writeOut(
         `Listening at ${server.url}\nThe user is ${username}, and the password is in ${source}\n`,
       )
+      log('info', 'console_served', { text: `The console is at ${new URL('/console', server.url)}` })
       await stopRequested
       await server.stop()
     } finally {

@@ -6,6 +6,7 @@ import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 import { parse } from 'graphql'
+import { buildConsole } from './build-console.mjs'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 
@@ -53,6 +54,7 @@ await build({
     ctl: 'src/main.ts',
     'sender-worker': 'src/topics/mam/stream/worker.ts',
     'export-worker': 'src/topics/mam/export/worker.ts',
+    'users-file-worker': 'src/topics/account/import/read-file-worker.ts',
     ...separateEntries,
   },
   plugins: [requireSeparately],
@@ -97,6 +99,8 @@ const graphiql = [
   'graphiql/graphiql.min.css',
 ]
 for (const file of graphiql) cpSync(`${root}/node_modules/${file}`, `${root}/dist/graphiql/${basename(file)}`)
+
+await buildConsole(root)
 
 // esbuild leaves other characters in comments and regular expressions, where an escape means the same.
 

@@ -2,7 +2,16 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
-const layers = ['commands', 'cli server', 'plane', 'topics', 'deployment', 'backends', 'formats', 'support']
+const layers = [
+  'commands',
+  'cli server console',
+  'plane',
+  'topics',
+  'deployment',
+  'backends',
+  'formats',
+  'support',
+]
 
 /** -1 is outside the layers, as `src/generated/` is. @param {string} path */
 function layerOf(path) {
@@ -14,7 +23,7 @@ const faults = []
 for (const root of ['commands', 'src']) {
   for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) {
     const file = join(root, name)
-    if (!file.endsWith('.ts')) continue
+    if (!/\.tsx?$/.test(file)) continue
     for (const [, path = ''] of readFileSync(file, 'utf8').matchAll(
       /(?:from |import\(|require\()'(\.[^']+)'/g,
     )) {

@@ -5,6 +5,7 @@ import { plugin as typescript } from '@graphql-codegen/typescript'
 import { buildSchema, getNamedType, isListType, isNonNullType, isScalarType } from 'graphql'
 import { commandReference } from './command-reference.mjs'
 import { loadTypeScript } from './load-typescript.mjs'
+import { nodeOperations } from './node-operations.mjs'
 import { publicInterface } from './public-interface.mjs'
 
 /** @type {typeof import('../src/backends/graphql/read-operations')} */
@@ -70,6 +71,7 @@ const outputs = {
     '}',
   ],
   'types.ts': [...(types.prepend ?? []), types.content],
+  'node-operations.ts': nodeOperations({ describeOperation, operationFields }),
   'operations.ts': [
     "import type { OperationSpec } from '../backends/graphql/operation-spec'",
     "import type * as Types from './types'",

@@ -23,5 +23,6 @@ for release in "$@"; do
   expect '"hosts"' "$(ctl config show --config test/fixtures/recorded/mongooseim.toml)"
   expect '"imported" : 1' "$(ctl mam import --filename test/fixtures/format-1/archive.jsonl 2>/dev/null)"
   expect '"body" : "Hello"' "$(ctl mam search --user zoë@localhost)"
+  env -i CTL_HOME="$work/$release/home" "$node" scripts/try-console.mjs "$work/node_modules/mongooseim-ctl/bin/ctl"
   echo "Built under $(node --version), it runs under $("$node" --version)."
 done

@@ -7,7 +7,12 @@ import { expect, test } from 'vitest'
 import { nodeTopics } from '../src/cli/help'
 import { CTL, Operator } from './harness/operator'
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)]
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+]
 const read = (path) => readFileSync(path, 'utf8')
 const blocks = (text, language) =>
   [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, block]) => block)

@@ -19,6 +19,7 @@ export class Session {
   /** Hears from a job that is one long call, which waits for it. */
   onProgress?: (phase: string, rows: number, total?: number) => Promise<void>
   private client?: Promise<ApiClient>
+  private opened?: Promise<Transport>
   private inProcess?: InProcess
   private readonly warned = new Set<string>()
 
@@ -36,6 +37,12 @@ export class Session {
   api(options: Pick<DeploymentOptions, 'tolerateBadConfig'> = {}): Promise<ApiClient> {
     this.client ??= this.connect(options)
     return this.client
+  }
+
+  /** What `api` sends its requests by, for passing on those of somebody else. */
+  transport(options: Partial<DeploymentOptions> = {}): Promise<Transport> {
+    this.opened ??= this.openTransport(options)
+    return this.opened
   }
 
   /** For work on stored data as a whole, where a forgotten target would pass for "there is nothing". */
@@ -93,7 +100,7 @@ export class Session {
 
   private async connect(options: Partial<DeploymentOptions>): Promise<ApiClient> {
     const { ApiClient } = await import('../backends/graphql/client')
-    return new ApiClient(await this.openTransport(options), (warning) => this.warn(warning))
+    return new ApiClient(await this.transport(options), (warning) => this.warn(warning))
   }
 
   private async openTransport(options: Partial<DeploymentOptions>): Promise<Transport> {

@@ -11,20 +11,9 @@ import { sendGraphiqlPage } from './graphiql'
 import { answerType, GRAPHQL_TYPE, headersFor, JSON_TYPE, STREAM_TYPE } from './media-type'
 import { MAX_ANONYMOUS_BODY_BYTES, MAX_BODY_BYTES, readApiRequest } from './read-request'
 import { sendJson } from './respond'
-import { type Site, serverContext } from './site'
+import { checkSameOrigin } from './same-origin'
+import { identifyCaller, type Site, serverContext } from './site'
 import { serveStream } from './stream-route'
-
-/** A browser would send its stored login along with a request that another site has made. */
-function checkSameOrigin({ publicUrl }: Site, { headers }: IncomingMessage): void {
-  const { origin, host, 'sec-fetch-site': site = 'none' } = headers
-  const isOwn =
-    origin === undefined ||
-    origin.replace(/^https?:\/\//, '') === host ||
-    `${publicUrl}/`.startsWith(`${origin}/`)
-  if (!isOwn || (site !== 'none' && site !== 'same-origin')) {
-    throw RequestRefused.because(403, 'cross_origin', 'A page on another origin may not use this API.')
-  }
-}
 
 const wantsPage = ({ method, headers }: IncomingMessage): boolean =>
   method === 'GET' && Boolean(headers.accept?.startsWith('text/html'))
@@ -35,15 +24,16 @@ export async function guarded(
   request: IncomingMessage,
   response: ServerResponse,
   work: (origin: Origin) => Promise<void>,
+  identify = identifyCaller,
 ): Promise<void> {
   const startedAt = performance.now()
   const server = serverContext(site, request)
   let caller: Caller = { role: 'anonymous' }
   try {
-    checkSameOrigin(site, request)
+    checkSameOrigin(request, site.publicUrl)
     if (request.headers[FOR_NODE_HEADER])
       throw RequestRefused.because(421, 'not_a_node', 'This is `ctl serve`, not a MongooseIM node.')
-    caller = await site.authenticator.identify(request.headers.authorization, server.ip)
+    caller = await identify(site, request)
     await work({ caller, server })
   } catch (refusal) {
     if (!(refusal instanceof RequestRefused)) throw refusal

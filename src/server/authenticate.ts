@@ -39,8 +39,11 @@ export class Authenticator {
     if (!header || !/^basic /i.test(header)) return { role: 'anonymous' }
     const given = splitCredentials(Buffer.from(header.slice('basic '.length), 'base64').toString())
     if (!given) throw RequestRefused.because(401, 'request_error', 'The Authorization header is malformed.')
+    return this.logIn(given, ip)
+  }
 
-    const builtIn = this.claimOf(given)
+  async logIn(given: Credentials, ip: string | undefined): Promise<Caller> {
+    const builtIn = this.claimOf(given.username)
     const named = builtIn ? undefined : this.logins.named?.find(given.username)
     const claimed = builtIn ?? (named && callerOf(named))
     const isRight = async () =>
@@ -51,13 +54,31 @@ export class Authenticator {
       throw new WrongCredentials(claimed?.name)
     // The verdict may be that of an earlier request, and the file may have changed during the wait for it.
     if (named && (!isTokenOf(named, given.password) || named !== this.logins.named?.find(named.name)))
-      return this.identify(header, ip)
+      return this.logIn(given, ip)
     if (named && hasExpired(named))
       throw new WrongCredentials(named.name, `The login ${named.name} has expired`)
     return claimed
   }
 
-  private claimOf({ username }: Credentials): Caller | undefined {
+  /** The login of that name as it is now, with what is stored of its password. Undefined if it cannot be used. */
+  async standingOf(name: string): Promise<{ caller: Caller; stored: string } | undefined> {
+    const caller = this.claimOf(name)
+    if (!caller) {
+      const named = this.logins.named?.find(name)
+      return named && !hasExpired(named) ? { caller: callerOf(named), stored: named.tokenHash } : undefined
+    }
+    const stored =
+      caller.role === 'domainAdmin'
+        ? await this.hashOfDomain(caller.domain)
+        : (caller.role === 'admin' ? this.logins.admin : this.logins.monitor)?.password
+    return stored === undefined ? undefined : { caller, stored }
+  }
+
+  private async hashOfDomain(domain: string): Promise<string | undefined> {
+    return this.deployment.hasDatabase() ? findAdminHash(await this.deployment.database(), domain) : undefined
+  }
+
+  private claimOf(username: string): Caller | undefined {
     if (username === this.logins.admin.username) return { role: 'admin', name: username }
     if (username === this.logins.monitor?.username) return { role: 'monitor', name: username }
     const jid = tryParseJid(username)
@@ -74,8 +95,7 @@ export class Authenticator {
 
   /** The hash is read for every request, so a change shows at once. PBKDF2 runs only when either side is new. */
   private async isDomainPassword(domain: string, password: string): Promise<boolean> {
-    if (!this.deployment.hasDatabase()) return false
-    const hash = await findAdminHash(await this.deployment.database(), domain)
+    const hash = await this.hashOfDomain(domain)
     if (hash === undefined) return false
     const fingerprint = createHmac('sha256', this.key).update(`${hash}\0${password}`).digest('hex')
     if (sameSecret(fingerprint, this.proven.get(domain) ?? '')) return true

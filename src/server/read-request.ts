@@ -14,11 +14,18 @@ export async function readApiRequest(
   if (request.method === 'GET') {
     return { ...toApiRequest(Object.fromEntries(new URLSearchParams(search))), readOnly: true }
   }
+  return toApiRequest(await readJsonBody(request, maxBytes))
+}
+
+export async function readJsonBody(
+  request: IncomingMessage,
+  maxBytes: number,
+): Promise<Record<string, unknown>> {
   if (!/^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/i.test(request.headers['content-type'] ?? '')) {
     throw RequestRefused.because(415, 'unsupported_media_type', 'The content type must be application/json.')
   }
   const body = await readBody(request, maxBytes)
-  return toApiRequest(parseObject(body, 'invalid_json_body', 'The request body is not a JSON object.'))
+  return parseObject(body, 'invalid_json_body', 'The request body is not a JSON object.')
 }
 
 function readBody(request: IncomingMessage, maxBytes: number): string | Promise<string> {

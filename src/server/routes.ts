@@ -5,6 +5,9 @@ import { isAllowedBy, METRICS } from '../deployment/command-names'
 import { RequestRefused } from '../plane/request-errors'
 import { API_PATH } from '../support/net/urls'
 import { guarded, serveApi } from './api-route'
+import { SESSION_PATH } from './console/cookie'
+import { isConsolePath, serveConsole } from './console/pages'
+import { serveSession } from './console/session-route'
 import { ASSETS_PATH, sendGraphiqlAsset } from './graphiql'
 import { sendError, sendJson } from './respond'
 import { originOf, type Site } from './site'
@@ -47,6 +50,8 @@ export async function route(site: Site, request: IncomingMessage, response: Serv
   const [path = '', search = ''] = (request.url ?? '').split(/\?(.*)/s)
   const isStreamPath = path === `${API_PATH}/sse`
   if (path === API_PATH || isStreamPath) return serveApi(site, { search, isStreamPath }, request, response)
+  if (path === SESSION_PATH) return serveSession(site, request, response)
+  if (isConsolePath(path)) return serveConsole(path, request, response)
   if (path === '/metrics') return serveMetrics(site, request, response)
   if (path === '/healthz') {
     // The name is only confirmed, never told.
@@ -64,5 +69,10 @@ export async function route(site: Site, request: IncomingMessage, response: Serv
     return serveUpload(site.store, originOf(site, request), request, response)
   if (path.startsWith(ASSETS_PATH) && (await sendGraphiqlAsset(path.slice(ASSETS_PATH.length), response)))
     return
-  sendError(response, 404, 'not_found', `There is nothing here. The API is at ${API_PATH}.`)
+  sendError(
+    response,
+    404,
+    'not_found',
+    `There is nothing here. The API is at ${API_PATH}, and the console at /console.`,
+  )
 }

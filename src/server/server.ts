@@ -11,6 +11,7 @@ import { API_PATH, parseHttpUrl } from '../support/net/urls'
 import { nodeNameFor } from '../topics/cets/own-cluster'
 import { Authenticator } from './authenticate'
 import { type BackgroundTask, startTasks } from './background'
+import { Sessions } from './console/sessions'
 import { Lane } from './lane'
 import { drain, type ListenOptions, listen } from './listener'
 import { readLogins } from './logins'
@@ -64,6 +65,7 @@ export async function startServer(deployment: Deployment, options: ServerOptions
   const audit = deployment.options.auditLog
     ? AuditLog.inFile(deployment.options.auditLog)
     : AuditLog.onStderr()
+  const authenticator = new Authenticator(deployment, logins)
   const parts = {
     plane: new ControlPlane(deployment, {
       onException,
@@ -72,7 +74,8 @@ export async function startServer(deployment: Deployment, options: ServerOptions
     }),
     // Callers without a login get a fifth of the time at most.
     anonymousWork: new Lane((workedMs) => 4 * workedMs),
-    authenticator: new Authenticator(deployment, logins),
+    authenticator,
+    sessions: new Sessions(authenticator, process.env.CTL_SESSION_KEY || logins.admin.password),
     store: deployment.config ? undefined : FileStore.in(deployment.home),
     publicUrl: options.publicUrl && parseHttpUrl('--publicUrl', options.publicUrl).href.replace(/\/$/, ''),
   }

@@ -1,11 +1,13 @@
 import type { IncomingMessage } from 'node:http'
 import type { FileStore } from '../backends/upload-store/file-store'
-import type { Call } from '../deployment/call'
+import type { Call, Caller } from '../deployment/call'
 import type { ServerIdentity } from '../deployment/local-servers'
 import type { ControlPlane } from '../plane/control-plane'
 import type { AuditLog } from '../support/audit-log'
 import { rememberLast } from '../support/remember'
 import type { Authenticator } from './authenticate'
+import { isFromConsole } from './console/cookie'
+import type { Sessions } from './console/sessions'
 import type { Lane } from './lane'
 import type { Metrics } from './metrics'
 
@@ -13,6 +15,7 @@ import type { Metrics } from './metrics'
 export interface Site {
   plane: ControlPlane
   authenticator: Authenticator
+  sessions: Sessions
   metrics: Metrics
   audit: AuditLog
   anonymousWork: Lane
@@ -47,4 +50,11 @@ export function serverContext(site: Site, request: IncomingMessage): NonNullable
     ownOrigin: publicUrl ?? identity.origin,
     fileDirectory,
   }
+}
+
+/** The console's requests count by their cookie alone: a browser adds the login that GraphiQL was given, too. */
+export function identifyCaller({ authenticator, sessions }: Site, request: IncomingMessage): Promise<Caller> {
+  return isFromConsole(request)
+    ? sessions.identify(request)
+    : authenticator.identify(request.headers.authorization, request.socket?.remoteAddress)
 }

@@ -10,7 +10,7 @@ import { RequestRefused } from '../plane/request-errors'
 import { CtlError } from '../support/errors'
 import { STREAM_TYPE } from './media-type'
 import { sendJson } from './respond'
-import type { Site } from './site'
+import { identifyCaller, type Site } from './site'
 
 const MAX_STREAMS_PER_LOGIN = 100
 /** The comment that goes along keeps a proxy from closing a quiet stream. */
@@ -25,13 +25,11 @@ async function watchLogin(
 ): Promise<never> {
   for (;;) {
     await sleep(CHECK_EVERY_MS, undefined, { signal })
-    const caller = await site.authenticator
-      .identify(response.req.headers.authorization, origin.server?.ip)
-      .catch((error) => {
-        if (!(error instanceof RequestRefused)) throw error
-        // Somebody else's guesses may fill the queue.
-        return error.status === 429 ? origin.caller : undefined
-      })
+    const caller = await identifyCaller(site, response.req).catch((error) => {
+      if (!(error instanceof RequestRefused)) throw error
+      // Somebody else's guesses may fill the queue.
+      return error.status === 429 ? origin.caller : undefined
+    })
     if (!isDeepStrictEqual(caller, origin.caller))
       throw new CtlError('wrong_credentials', 'The login has changed or expired, so the stream ends.')
     if (caller?.role === 'domainAdmin') await requireHost(site.plane.deployment, caller.domain)

@@ -7,11 +7,17 @@ const offline = [
   '--no-proxy-server',
 ]
 
-/** A page of Chromium, which reaches only loopback, logged in as the admin. */
-export async function openInBrowser(url, onRequest = () => {}) {
+/** Chromium, which reaches only loopback. */
+export async function launchBrowser() {
   const { chromium } = await import('playwright-core')
   const browser = await chromium.launch({ executablePath: findProgram('chromium'), args: offline })
   atCleanup(() => browser.close())
+  return browser
+}
+
+/** A page that is logged in as the admin. */
+export async function openInBrowser(url, onRequest = () => {}) {
+  const browser = await launchBrowser()
   const context = await browser.newContext({ httpCredentials: { username: 'admin', password: 'secret' } })
   const page = await context.newPage()
   page.on('request', onRequest)
