@@ -1,3 +1,4 @@
+import { sendRequest } from '../src/support/net/http-client'
 import { createDatabase } from '../test/harness/databases'
 import { basic } from '../test/harness/http'
 import { Operator } from '../test/harness/operator'
@@ -30,7 +31,15 @@ async function searchOn(kind: keyof typeof fill): Promise<void> {
   const timed = (field: string, variables: object, expected: string) =>
     secondsFor(async () => {
       const body = JSON.stringify({ query: field, variables })
-      const answer = await (await fetch(url, { method: 'POST', headers, body })).text()
+      const request = {
+        url: new URL(url),
+        method: 'POST',
+        headers,
+        body,
+        timeoutMs: 30_000,
+        keepAlive: true,
+      } as const
+      const answer = `${(await sendRequest(request)).body}`
       if (!answer.includes(expected)) throw new Error(`${expected} is not in ${answer}`)
     })
   const check = (name: string) =>

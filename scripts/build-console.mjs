@@ -22,7 +22,7 @@ export async function buildConsole(root) {
     bundle: true,
     splitting: true,
     format: 'esm',
-    target: ['chrome123', 'firefox120', 'safari17.5'],
+    target: ['chrome123', 'firefox121', 'safari17.5'],
     minify: true,
     metafile: true,
     logLevel: 'error',

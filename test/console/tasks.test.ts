@@ -1,5 +1,6 @@
 // The global admin's tasks, in the order of the menu. Each is checked in the database, or at the node.
 import { readFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { unzipSync } from 'fflate'
 import { afterEach, beforeAll, describe, expect, test } from 'vitest'
 import { chat, idAt, pmRow } from '../harness/archives'
@@ -15,6 +16,11 @@ describe.skipIf(!available.browser)('the global admin', () => {
   const isPassword = async (jid, password) =>
     (await operator.ask(`account checkPassword --user ${jid} --password ${password}`)).correct
   const sentToNode = (name) => node.calls.filter((call) => call.name === name).map(({ args }) => args)
+  /** The call is held back until Stop has been pressed. */
+  const stopDuringNextCall = () =>
+    user.page.route('**/api/graphql', (route) => user.press('Stop').then(() => route.continue()), {
+      times: 1,
+    })
 
   beforeAll(async () => {
     const deployment = await recordedDeployment()
@@ -181,6 +187,10 @@ describe.skipIf(!available.browser)('the global admin', () => {
     await user.fill({ 'Delete messages from before': '2021-01-01' })
     await user.see('Would delete 3 messages of every archive from before 1 Jan 2021.')
     expect(await database.count('mam_message')).toBe(before)
+    const [, ...shown] = (await user.dialog.locator('.command').innerText()).split(' ')
+    expect(await operator.ask([...shown, '--dryRun'], { env: { CTL_AUTH: 'admin:secret' } })).toMatchObject({
+      deleted: 3,
+    })
     await user.typeToConfirm('every archive')
     expect(await user.finish('Delete the messages')).toContain('Deleted 3 messages')
     expect(await database.count('mam_message')).toBe(before - 3)
@@ -198,14 +208,40 @@ describe.skipIf(!available.browser)('the global admin', () => {
     await user.fill({ 'Delete messages from before': '2020-01-01' })
     await user.see('from before 1 Jan 2020.')
     await user.typeToConfirm('bob@localhost')
-    // The first step is held back until Stop has been pressed.
-    await user.page.route('**/api/graphql', (route) => user.press('Stop').then(() => route.continue()), {
-      times: 1,
-    })
+    await stopDuringNextCall()
     expect(await user.finish('Delete the messages')).toMatch(
       /Stopped before the end. Deleted 5,000 of 12,000 messages/,
     )
     expect(await database.count(`mam_message WHERE id < ${idAt('2020-01-01')}`)).toBe(7000)
+  })
+
+  test('is told that a slow count of the archive is partial, and has it finished', async () => {
+    await user.visit('/domains')
+    await user.page.route('**/api/graphql', (route) => sleep(3100).then(() => route.continue()), { times: 1 })
+    await user.follow('Archive')
+    await user.see('This is only a part of the archive.')
+    expect(await user.main.locator('.figure').first().innerText()).toMatch(/\+\s+Not counted to the end/)
+    await user.press('Count the rest')
+    const all = (await database.count('mam_message')) + (await database.count('mam_muc_message'))
+    await user.main.getByText(all.toLocaleString('en-US'), { exact: true }).waitFor()
+  })
+
+  test('stops an import, and goes on with it', async () => {
+    const rows = Array.from({ length: 300 }, (_, n) => `bulk${n},localhost,pw,,ctl-users-1\n`)
+    const buffer = Buffer.from(`username,domain,password,pass_details,format\n${rows.join('')}`)
+    const imported = () => database.count("users WHERE username LIKE 'bulk%'")
+    await user.visit('/accounts/import')
+    await user.page
+      .getByLabel('File of accounts')
+      .setInputFiles({ name: 'bulk.csv', mimeType: 'text/csv', buffer })
+    await user.card('Preview')
+    await stopDuringNextCall()
+    await user.press('Import 300 accounts')
+    await user.see('Went through 200 of 300 rows, and created 200. Those accounts stay')
+    expect(await imported()).toBe(200)
+    await user.press('Go on')
+    await user.see('Created 100 accounts.')
+    expect(await imported()).toBe(300)
   })
 
   test('is not told of success when the answer to a change is lost', async () => {
@@ -280,6 +316,10 @@ describe.skipIf(!available.browser)('the global admin', () => {
     await user.fill({ 'New password': 'pw', 'Repeat it': 'pw' })
     await user.finish('Set password')
     expect(await database.count("domain_admins WHERE domain = 'new.test'")).toBe(1)
+    await user.press('Take the login away')
+    await user.typeToConfirm('new.test')
+    await user.finish('Take it away')
+    expect(await database.count("domain_admins WHERE domain = 'new.test'")).toBe(0)
     await user.press('Disable')
     await user.typeToConfirm('new.test')
     await user.finish('Disable')

@@ -46,7 +46,7 @@ test.skipIf(!isLive)('the console shows and changes what the nodes have', async 
     await user.press(`Remove ${bob.jid}`)
     await user.typeToConfirm(bob.jid)
     await user.finish('Remove the member')
-    await expect.poll(() => user.card('Members')).not.toContain(bob.jid)
+    await expect.poll(() => user.card('Members'), { timeout: 10_000 }).not.toContain(bob.jid)
     expect(await user.card('Settings')).toContain('Team')
     await deleteRoom(room)
   }
@@ -72,7 +72,7 @@ test.skipIf(!isLive)('the console shows and changes what the nodes have', async 
     expect(await user.card('Affiliations')).toMatch(new RegExp(`${alice.jid}\\s+Owner`))
     await user.press('Kick guest')
     await user.finish('Kick')
-    await expect.poll(() => user.card('Inside now')).not.toContain('guest')
+    await expect.poll(() => user.card('Inside now'), { timeout: 10_000 }).not.toContain('guest')
     await deleteRoom(room)
   }
 

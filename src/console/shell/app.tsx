@@ -39,7 +39,11 @@ export function App() {
     return (
       <Login
         by={session.by}
-        warnings={latest?.hasEnded ? ['Your session has ended.'] : first.warnings}
+        warnings={
+          latest?.hasEnded
+            ? ['Your session has ended. If a job was running, it has stopped.']
+            : first.warnings
+        }
         onLogin={setLatest}
       />
     )

@@ -1,7 +1,7 @@
 import { strToU8, unzipSync, zipSync } from 'fflate'
 import { beforeAll, expect, test } from 'vitest'
-import { fixtureBytes } from '../../harness/fixtures'
 import { post } from '../../harness/http'
+import { fixtureBytes } from '../../harness/imports'
 import { Operator } from '../../harness/operator'
 
 let server

@@ -17,7 +17,7 @@ function rangeOf({ kind }: Database, prefix: string): Condition {
   return sql`username >= ${prefix} AND username < ${end}`
 }
 
-/** One statement, which for a prefix reads no more than a page of the index. */
+/** For a prefix it reads a page of the index, and only if that has other names too, more of its range. */
 export async function searchUserNames(
   database: Database,
   domain: string,
@@ -28,15 +28,20 @@ export async function searchUserNames(
   const conditions = [await database.matching('users', { server: domain })]
   if (text) conditions.push(anywhere ? hasText('username', text, 'anywhere') : rangeOf(database, text))
   if (after) conditions.push(sql`username > ${after}`)
-  const rows = await database.rows(
-    sql<{
-      username: string
-    }>`SELECT username FROM users WHERE ${sql.join(conditions, sql` AND `)} ORDER BY username LIMIT ${limit + 1}`,
-  )
-  const examined = rows.slice(0, limit).map(({ username }) => username)
+  async function read(...more: Condition[]): Promise<string[]> {
+    const rows = await database.rows(sql<{ username: string }>`
+      SELECT username FROM users WHERE ${sql.join([...conditions, ...more], sql` AND `)}
+      ORDER BY username LIMIT ${limit + 1}`)
+    return rows.map(({ username }) => username)
+  }
+  const isFound = (name: string) => isFoundBy(search, name) || isFoundBy(search, name.toLowerCase())
+
+  // A collation may put zoë among the names that begin with zoe, and pass over dots. LIKE is not there from the
+  // start, since it can lead the planner to sort the whole range.
+  const first = await read()
+  const names = anywhere || first.every(isFound) ? first : await read(hasText('username', text, 'atStart'))
   return {
-    // A collation may put zoë among the names that begin with zoe.
-    names: examined.filter((name) => isFoundBy(search, name) || isFoundBy(search, name.toLowerCase())),
-    last: rows.length > limit ? examined.at(-1) : undefined,
+    names: names.slice(0, limit).filter(isFound),
+    last: names.length > limit ? names[limit - 1] : undefined,
   }
 }
