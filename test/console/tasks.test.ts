@@ -197,6 +197,25 @@ describe.skipIf(!available.browser)('the global admin', () => {
     expect(await user.card('Archive by month')).not.toContain('2020')
   })
 
+  test('gets a new dry run when the Back button changes the domain under it', async () => {
+    await user.visit('/archive?domain=localhost')
+    await user.main.getByLabel('Domain', { exact: true }).selectOption('Another…')
+    await user.fill({ Domain: 'example.test' })
+    await user.page.keyboard.press('Enter')
+    await user.press('Purge')
+    expect(await user.dryRun()).toContain('of example.test')
+    await user.page.goBack()
+    await user.see(/Would delete .* of localhost/)
+  })
+
+  test('keeps the theme that was chosen', async () => {
+    await user.visit('/domains')
+    await user.press('Theme: system. Change to light')
+    await user.press('Theme: light. Change to dark')
+    await user.visit('/domains')
+    expect(await user.page.evaluate('getComputedStyle(document.body).colorScheme')).toBe('dark')
+  })
+
   test('stops a long job between two steps, and is told how far it came', async () => {
     const message = encodings.xml(chat('bulk'))
     await database.insert(
@@ -310,8 +329,10 @@ describe.skipIf(!available.browser)('the global admin', () => {
     await user.visit('/domains')
     await user.press('Add a domain')
     await user.fill({ Domain: 'new.test' })
+    await user.dialog.getByLabel('Host type').selectOption('bare')
     expect(await user.finish('Add')).toMatch(/Added new.test.*in the database only/s)
     await user.follow('new.test')
+    expect(await user.card('Details')).toMatch(/Host type\s+bare/)
     await user.press('Set password')
     await user.fill({ 'New password': 'pw', 'Repeat it': 'pw' })
     await user.finish('Set password')

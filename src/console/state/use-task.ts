@@ -66,7 +66,7 @@ export interface Load<Value> extends Task<Value> {
   reload(): void
 }
 
-/** Work that starts by itself, and again when `key` changes. A result is never shown under another key, unless it `lingers`. */
+/** Work that starts by itself, and again when `key` changes. The old key's result goes at once, unless it `lingers`. */
 export function useLoad<Value>(key: unknown[], work: Work<Value>, { lingers = false } = {}): Load<Value> {
   const task = useTask<Value>()
   const wanted = JSON.stringify(key)

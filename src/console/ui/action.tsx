@@ -82,7 +82,8 @@ export function Action({ needs, opener, title, ifUnfinished, onChange, ...steps 
           {isOver ? (
             <Outcome task={task} ifUnfinished={ifUnfinished} onClose={close} />
           ) : (
-            <ActionForm task={task} onCancel={close} {...steps} />
+            // The Back button can change the subject under an open dialog, and its dry run must not outlive that.
+            <ActionForm key={title} task={task} onCancel={close} {...steps} />
           )}
         </Dialog>
       )}

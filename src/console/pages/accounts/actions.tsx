@@ -123,6 +123,7 @@ export function EraseUser({ user, onChange }: Props) {
       }}
       run={async (job, values) => {
         const { jid, removed } = await job.call('gdpr.erase', argumentsOf(values))
+        if (removed.length === 0) return `No rows of ${jid} were found.`
         return `Erased ${jid}: ${counted(sum(removed.map(({ rows }) => rows)), 'row')}.`
       }}
       onChange={onChange}
