@@ -3,8 +3,8 @@ import type { Tone } from '../../ui/layout'
 
 const WIDTH = 400
 /** More than these have only their numbers, which the list below explains. */
-const MOST_LABELLED = 6
-const LABEL_LENGTH = 24
+const MOST_LABELLED = 4
+const LABEL_LENGTH = 22
 
 const links = { joined: 'Joined', partial: 'One way, or not joined', none: 'No link' }
 type Link = keyof typeof links
@@ -31,21 +31,26 @@ function onRing(index: number, count: number, height: number): { x: number; y: n
   return { x: WIDTH / 2 + 135 * Math.cos(angle), y: middle + reach * Math.sin(angle) }
 }
 
-const shortened = (name: string): string =>
-  name.length > LABEL_LENGTH
-    ? `${name.slice(0, 7)}…${name.slice(name.indexOf('@')).slice(0, LABEL_LENGTH - 8)}`
-    : name
+/** The whole names, or else those of the hosts, if they fit and tell the nodes apart. */
+function labelsOf({ nodes }: ClusterTopology): string[] | undefined {
+  const names = nodes.map(({ name }) => name)
+  const hosts = names.map((name) => name.replace(/^.*@/, '').replace(/\.[a-z].*/i, ''))
+  const isUsable = (labels: string[]) =>
+    new Set(labels).size === names.length && labels.every(({ length }) => length <= LABEL_LENGTH)
+  return names.length <= MOST_LABELLED ? [names, hosts].find(isUsable) : undefined
+}
 
 export function ClusterPicture({ cluster }: { cluster: ClusterTopology }) {
   const count = cluster.nodes.length
   const height = count <= 2 ? 120 : count === 3 ? 190 : 250
+  const labels = labelsOf(cluster)
   const radius = Math.max(5, Math.min(17, 260 / count))
   const placed = cluster.nodes.map((node, index) => ({ node, ...onRing(index, count, height) }))
   const lines = placed.flatMap((from, index) =>
     placed.slice(index + 1).map((to) => ({ from, to, link: linkBetween(from.node, to.node) })),
   )
   return (
-    <figure class="cluster">
+    <figure class={count > MOST_LABELLED ? 'cluster crowded' : 'cluster'}>
       <svg
         viewBox={`0 0 ${WIDTH} ${height}`}
         role="img"
@@ -73,8 +78,8 @@ export function ClusterPicture({ cluster }: { cluster: ClusterTopology }) {
                 {index + 1}
               </text>
             )}
-            {count <= MOST_LABELLED && (
-              <text y={count > 2 && y < height / 2 ? -radius - 9 : radius + 17}>{shortened(node.name)}</text>
+            {labels && (
+              <text y={count > 2 && y < height / 2 ? -radius - 9 : radius + 17}>{labels[index]}</text>
             )}
           </g>
         ))}
