@@ -3,6 +3,7 @@ import type { OperationSpec } from '../backends/graphql/operation-spec'
 import type * as Types from './types'
 export interface Operations {
   'checkAuth': { args: {  }; result: Types.AdminAuthInfo }
+  'viewer': { args: {  }; result: Types.Viewer }
   'status': { args: {  }; result: Types.ControlPlaneStatus }
   'databases': { args: {  }; result: Array<Types.Scalars['String']['output']> }
   'nodes': { args: {  }; result: Array<Types.Scalars['String']['output']> }
@@ -11,10 +12,14 @@ export interface Operations {
   'account.checkPasswordHash': { args: { user: Types.Scalars['JID']['input']; passwordHash: Types.Scalars['String']['input']; hashMethod: Types.Scalars['String']['input'] }; result: Types.CheckPasswordPayload }
   'account.storedUsers': { args: { domain?: Types.Scalars['DomainName']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredUsersPage }
   'account.listUsers': { args: { domain: Types.Scalars['DomainName']['input']; limit?: Types.Scalars['PosInt']['input']; index?: Types.Scalars['NonNegInt']['input']; after?: Types.Scalars['String']['input'] }; result: Array<Types.Scalars['String']['output']> }
+  'account.searchUsers': { args: { domain: Types.Scalars['DomainName']['input']; text?: Types.Scalars['String']['input']; anywhere?: Types.Scalars['Boolean']['input']; limit?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.FoundUsers }
+  'account.checkLogin': { args: { user: Types.Scalars['BareJID']['input'] }; result: Types.CheckReport }
+  'account.readUsersFile': { args: { content: Types.Scalars['Bytes']['input']; filename: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; encoding?: Types.Scalars['NonEmptyString']['input'] }; result: Array<Types.UsersFileLine> }
   'account.countUsers': { args: { domain: Types.Scalars['DomainName']['input'] }; result: Types.Scalars['Int']['output'] }
   'account.xep0227Data': { args: { username: Types.Scalars['String']['input']; domain: Types.Scalars['DomainName']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.Xep0227Page }
   'cets.systemInfo': { args: {  }; result: Types.CETSSystemInfo }
   'cets.health': { args: {  }; result: Types.ClusterHealth }
+  'cets.topology': { args: {  }; result: Types.ClusterTopology }
   'cets.tableInfo': { args: {  }; result: Array<Types.CETSTableInfo | null> }
   'database.check': { args: { version?: Types.Scalars['NonEmptyString']['input'] }; result: Types.DatabaseCheck }
   'database.upgradePlan': { args: { to: Types.Scalars['NonEmptyString']['input']; domain?: Types.Scalars['DomainName']['input']; liveOnly?: Types.Scalars['Boolean']['input'] }; result: Types.UpgradePlan }
@@ -40,6 +45,7 @@ export interface Operations {
   'mam.crossing': { args: { to: Types.MessageFormat; domain?: Types.Scalars['DomainName']['input']; kind?: Types.ArchiveKind }; result: Types.Crossing }
   'stanza.getLastMessages': { args: { caller: Types.Scalars['JID']['input']; limit?: Types.Scalars['PosInt']['input']; with?: Types.Scalars['JID']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'muc.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
+  'muc.storedRooms': { args: { domain: Types.Scalars['DomainName']['input']; text?: Types.Scalars['String']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.StoredRooms }
   'muc_light.getRoomMessages': { args: { room: Types.Scalars['BareJID']['input']; pageSize?: Types.Scalars['PosInt']['input']; before?: Types.Scalars['DateTime']['input'] }; result: Types.StanzasPayload }
   'retention.policy': { args: {  }; result: Types.RetentionPolicy }
   'retention.planStep': { args: { policy: Types.Scalars['String']['input']; asOf?: Types.Scalars['DateTime']['input']; batchSize?: Types.Scalars['PosInt']['input']; cursor?: Types.Scalars['String']['input'] }; result: Types.RetentionStep }
@@ -86,6 +92,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Say who the caller is.",
     "args": {},
     "selection": "{ authStatus authType domain }"
+  },
+  "viewer": {
+    "name": "viewer",
+    "kind": "query",
+    "description": "Say who the caller is, and which commands they may run.",
+    "args": {},
+    "selection": "{ name domain readOnly commands }"
   },
   "status": {
     "name": "status",
@@ -202,6 +215,72 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     },
     "selection": ""
   },
+  "account.searchUsers": {
+    "name": "account.searchUsers",
+    "kind": "query",
+    "description": "Find the accounts of a domain whose names begin with a text.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain."
+      },
+      "text": {
+        "type": "String",
+        "description": "The beginning of the name. Without it, every account is found."
+      },
+      "anywhere": {
+        "type": "Boolean",
+        "description": "Find the text anywhere in the name. That reads all of the domain's names.",
+        "isSwitch": true
+      },
+      "limit": {
+        "type": "PosInt",
+        "description": "At most this many, up to 1,000. The default is 50."
+      },
+      "cursor": {
+        "type": "String",
+        "description": "From an earlier answer, for the accounts after it."
+      }
+    },
+    "selection": "{ users cursor }"
+  },
+  "account.checkLogin": {
+    "name": "account.checkLogin",
+    "kind": "query",
+    "description": "Look for what keeps a user from logging in.",
+    "args": {
+      "user": {
+        "type": "BareJID!",
+        "description": "The account, as user@domain."
+      }
+    },
+    "selection": "{ ok steps { step status code message advice } }"
+  },
+  "account.readUsersFile": {
+    "name": "account.readUsersFile",
+    "kind": "query",
+    "description": "Read a file of up to 100,000 accounts as `ctl account importUsers` does, into rows for importRows.",
+    "args": {
+      "content": {
+        "type": "Bytes!",
+        "description": "",
+        "secret": true
+      },
+      "filename": {
+        "type": "NonEmptyString!",
+        "description": "Its name, for messages."
+      },
+      "domain": {
+        "type": "DomainName",
+        "description": "The domain of rows that name none. Rows of another are bad."
+      },
+      "encoding": {
+        "type": "NonEmptyString",
+        "description": "The code page of a file that is not UTF-8 or UTF-16."
+      }
+    },
+    "selection": "{ line row { username domain password passDetails verbatim } problem }"
+  },
   "account.countUsers": {
     "name": "account.countUsers",
     "kind": "query",
@@ -247,6 +326,13 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
     "description": "Ask every node at once, and compare their views.",
     "args": {},
     "selection": "{ healthy nodes { name answered available joined discoveryWorks error } findings { code nodes message advice } }"
+  },
+  "cets.topology": {
+    "name": "cets.topology",
+    "kind": "query",
+    "description": "The same as health, with the names of the nodes that each one sees.",
+    "args": {},
+    "selection": "{ isControlPlane nodes { name sees joined error } findings { code nodes message advice } }"
   },
   "cets.tableInfo": {
     "name": "cets.tableInfo",
@@ -801,6 +887,26 @@ export const operationTable: Record<keyof Operations, OperationSpec> = {
       }
     },
     "selection": "{ stanzas { sender timestamp stanza_id stanza } limit }"
+  },
+  "muc.storedRooms": {
+    "name": "muc.storedRooms",
+    "kind": "query",
+    "description": "List the MUC and MUC Light rooms that the database has for a domain.",
+    "args": {
+      "domain": {
+        "type": "DomainName!",
+        "description": "The domain of the users, and not that of the rooms."
+      },
+      "text": {
+        "type": "String",
+        "description": "Only rooms with this text before the @."
+      },
+      "cursor": {
+        "type": "String",
+        "description": "From an earlier answer, for the rooms after it."
+      }
+    },
+    "selection": "{ rooms { jid kind name members } mucHost lightHost cursor }"
   },
   "muc_light.getRoomMessages": {
     "name": "muc_light.getRoomMessages",

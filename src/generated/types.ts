@@ -33,6 +33,9 @@ export type AccountAdminQuery = {
   checkPasswordHash: Maybe<CheckPasswordPayload>;
   storedUsers: Maybe<StoredUsersPage>;
   listUsers: Maybe<Array<Scalars['String']['output']>>;
+  searchUsers: Maybe<FoundUsers>;
+  checkLogin: Maybe<CheckReport>;
+  readUsersFile: Maybe<Array<UsersFileLine>>;
   countUsers: Maybe<Scalars['Int']['output']>;
   xep0227Data: Maybe<Xep0227Page>;
 };
@@ -68,6 +71,28 @@ export type AccountAdminQuerylistUsersArgs = {
   limit?: InputMaybe<Scalars['PosInt']['input']>;
   index?: InputMaybe<Scalars['NonNegInt']['input']>;
   after?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type AccountAdminQuerysearchUsersArgs = {
+  domain: Scalars['DomainName']['input'];
+  text?: InputMaybe<Scalars['String']['input']>;
+  anywhere?: InputMaybe<Scalars['Boolean']['input']>;
+  limit?: InputMaybe<Scalars['PosInt']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type AccountAdminQuerycheckLoginArgs = {
+  user: Scalars['BareJID']['input'];
+};
+
+
+export type AccountAdminQueryreadUsersFileArgs = {
+  content: Scalars['Bytes']['input'];
+  filename: Scalars['NonEmptyString']['input'];
+  domain?: InputMaybe<Scalars['DomainName']['input']>;
+  encoding?: InputMaybe<Scalars['NonEmptyString']['input']>;
 };
 
 
@@ -148,6 +173,25 @@ export type AccountAdminMutationimportXep0227StepArgs = {
 export type UserPayload = {
   jid: Scalars['JID']['output'];
   message: Scalars['String']['output'];
+};
+
+export type FoundUsers = {
+  users: Array<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type UsersFileLine = {
+  line: Scalars['PosInt']['output'];
+  row: Maybe<UsersFileRow>;
+  problem: Maybe<Scalars['String']['output']>;
+};
+
+export type UsersFileRow = {
+  username: Scalars['String']['output'];
+  domain: Scalars['String']['output'];
+  password: Scalars['String']['output'];
+  passDetails: Maybe<Scalars['String']['output']>;
+  verbatim: Maybe<Scalars['Boolean']['output']>;
 };
 
 export type CheckUserPayload = {
@@ -231,6 +275,7 @@ export type Misfit = {
 export type CETSAdminQuery = {
   systemInfo: Maybe<CETSSystemInfo>;
   health: Maybe<ClusterHealth>;
+  topology: Maybe<ClusterTopology>;
   tableInfo: Maybe<Array<Maybe<CETSTableInfo>>>;
 };
 
@@ -268,6 +313,19 @@ export type NodeHealth = {
   available: Maybe<Scalars['Int']['output']>;
   joined: Maybe<Scalars['Int']['output']>;
   discoveryWorks: Maybe<Scalars['Boolean']['output']>;
+  error: Maybe<Scalars['String']['output']>;
+};
+
+export type ClusterTopology = {
+  isControlPlane: Scalars['Boolean']['output'];
+  nodes: Array<NodeView>;
+  findings: Array<ClusterFinding>;
+};
+
+export type NodeView = {
+  name: Scalars['String']['output'];
+  sees: Maybe<Array<Scalars['String']['output']>>;
+  joined: Maybe<Array<Scalars['String']['output']>>;
   error: Maybe<Scalars['String']['output']>;
 };
 
@@ -706,6 +764,7 @@ export type StanzaAdminQuerygetLastMessagesArgs = {
 
 export type MUCAdminQuery = {
   getRoomMessages: Maybe<StanzasPayload>;
+  storedRooms: Maybe<StoredRooms>;
 };
 
 
@@ -713,6 +772,13 @@ export type MUCAdminQuerygetRoomMessagesArgs = {
   room: Scalars['BareJID']['input'];
   pageSize?: InputMaybe<Scalars['PosInt']['input']>;
   before?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+
+export type MUCAdminQuerystoredRoomsArgs = {
+  domain: Scalars['DomainName']['input'];
+  text?: InputMaybe<Scalars['String']['input']>;
+  cursor?: InputMaybe<Scalars['String']['input']>;
 };
 
 export type MUCLightAdminQuery = {
@@ -1073,6 +1139,24 @@ export type RetentionOmission = {
   message: Scalars['String']['output'];
 };
 
+export type StoredRooms = {
+  rooms: Array<StoredRoom>;
+  mucHost: Maybe<Scalars['String']['output']>;
+  lightHost: Maybe<Scalars['String']['output']>;
+  cursor: Maybe<Scalars['String']['output']>;
+};
+
+export type StoredRoom = {
+  jid: Scalars['String']['output'];
+  kind: RoomKind;
+  name: Maybe<Scalars['String']['output']>;
+  members: Scalars['NonNegInt']['output'];
+};
+
+export type RoomKind =
+  | 'muc'
+  | 'muc_light';
+
 export type ProtectionType =
   | 'PUBLIC'
   | 'GLOBAL'
@@ -1080,6 +1164,7 @@ export type ProtectionType =
 
 export type AdminQuery = {
   checkAuth: Maybe<AdminAuthInfo>;
+  viewer: Maybe<Viewer>;
   status: Maybe<ControlPlaneStatus>;
   databases: Array<Scalars['String']['output']>;
   nodes: Maybe<Array<Scalars['String']['output']>>;
@@ -1113,6 +1198,13 @@ export type AdminAuthInfo = {
   authStatus: AuthStatus;
   authType: Maybe<AuthType>;
   domain: Maybe<Scalars['DomainName']['output']>;
+};
+
+export type Viewer = {
+  name: Scalars['String']['output'];
+  domain: Maybe<Scalars['DomainName']['output']>;
+  readOnly: Scalars['Boolean']['output'];
+  commands: Array<Scalars['String']['output']>;
 };
 
 export type AuthStatus =
