@@ -37,9 +37,13 @@ describe.skipIf(!isLive || !modules.mod_mam?.pm)('the archive', () => {
   test('is served after it was exported, purged and imported', async () => {
     const { operator } = tenant
     await operator.ask(`mam export --user ${user.jid} --filename archive.jsonl`)
-    await operator.ask(`mam purge --user ${user.jid} --before 2099-01-01 --yes`)
+    await operator.ask(`mam purge --user ${user.jid} --before 2099-01-01 --keep kept.jsonl --yes`)
     // Cassandra answers the second from another copy.
     const served = async () => [await servedArchive(user), await servedArchive(user, { party: friend.jid })]
+    expect(await served()).toEqual([[], []])
+    expect((await operator.ask('mam import --filename kept.jsonl')).imported).toBe(bodies.length)
+    await expect.poll(served, { timeout: 5000 }).toEqual([bodies, bodies])
+    await operator.ask(`mam purge --user ${user.jid} --before 2099-01-01 --yes`)
     expect(await served()).toEqual([[], []])
     expect(await operator.run('mam import --filename archive.jsonl')).toMatchObject({
       stderr: '',

@@ -44,16 +44,23 @@ describe.skipIf(!isLive || staticHost || !hasModules)('a retention policy', () =
         `[domains."${domain}"]\n${kinds.map((kind) => `${kind} = "${age}"`).join('\n')}\n[hold]\nusers = ["${held.jid}"]`,
       )
 
+    // Other stories may have left messages without an owner, which any policy reports.
+    async function ask(argv) {
+      const { result } = await operator.run(argv)
+      expect(result.leftOut.filter(({ code }) => code !== 'no_owner')).toEqual([])
+      return result
+    }
+
     expireAfter('5min')
-    expect(await operator.ask(APPLY)).toMatchObject({ parts: [], leftOut: [] })
+    expect(await ask(APPLY)).toMatchObject({ parts: [] })
 
     await sleep(1100)
     expireAfter('1s')
-    const plan = await operator.ask(PLAN)
+    const plan = await ask(PLAN)
     expect(plan.parts.map(({ kind, count, held }) => [kind, count > 0, held > 0])).toEqual(
       kinds.map((kind) => [kind, true, true]),
     )
-    expect(await operator.ask(APPLY)).toMatchObject({
+    expect(await ask(APPLY)).toMatchObject({
       messages: plan.messages,
       rows: plan.rows,
       bytes: plan.bytes,

@@ -4,7 +4,6 @@ import { type RawBuilder, sql } from 'kysely'
 import type { DatabaseKind } from '../../formats/config/database-address'
 import { chunksOf } from '../../support/lists'
 import type { Database } from './database'
-import type { Condition } from './engines/engine'
 
 export interface Replacement<Value> {
   key: [number, bigint]
@@ -74,12 +73,4 @@ function updateOf(kind: DatabaseKind, target: Target, rows: AnyReplacement[]): R
   return kind === 'mysql'
     ? sql`UPDATE ${values} STRAIGHT_JOIN ${table} t ON ${matches} SET t.${column} = v.new_value`
     : sql`UPDATE ${table} AS t SET ${column} = v.new_value FROM ${values} WHERE ${matches}`
-}
-
-/** With one parameter where that is possible. The subquery keeps PostgreSQL from weighing each value, which takes as long as finding it. */
-export function isAmong({ kind }: Database, column: string, values: string[] | number[]): Condition {
-  const type = sql.raw(typeof values[0] === 'number' ? 'bigint[]' : 'text[]')
-  if (kind === 'postgres') return sql`${sql.id(column)} = ANY ((SELECT ${values}::${type})::${type})`
-  // The driver writes a list as its items.
-  return sql`${sql.id(column)} IN (${kind === 'mysql' ? values : sql.join<unknown>(values)})`
 }

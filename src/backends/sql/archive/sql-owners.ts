@@ -6,7 +6,6 @@ import { type BareJid, formatBareJid } from '../../../formats/xmpp/jid'
 import { MAX_NAME_LENGTH } from '../../../formats/xmpp/name-length'
 import { groupBy } from '../../../support/lists'
 import { byCodePoint } from '../../../support/words'
-import { isAmong } from '../bulk'
 import type { Database } from '../database'
 import { insertNew } from '../insert-rows'
 
@@ -64,8 +63,9 @@ export async function archivesWithMessages(
 
 export async function namesOf(database: Database, archives: number[]): Promise<Map<number, BareJid>> {
   if (archives.length === 0) return new Map()
+  const list = sql.raw([...new Set(archives)].map(Number).join())
   const rows = await database.rows(
-    sql<OwnerRow>`SELECT id, server, user_name FROM mam_server_user WHERE ${isAmong(database, 'id', [...new Set(archives)])}`,
+    sql<OwnerRow>`SELECT id, server, user_name FROM mam_server_user WHERE id IN (${list})`,
   )
   return new Map(rows.map((row) => [Number(row.id), jidOf(row)]))
 }
@@ -84,9 +84,17 @@ export async function numbersOf(
   async function lookUp(missing: BareJid[]): Promise<void> {
     for (const [domain, jidsThere] of groupBy(missing, ({ domain }) => domain)) {
       const users = jidsThere.map(({ user }) => user)
-      const rows = await database.rows(sql<Omit<OwnerRow, 'server'>>`
-        SELECT id, user_name FROM mam_server_user WHERE server = ${domain} AND ${isAmong(database, 'user_name', users)}`)
-      for (const row of rows) numbers.set(formatBareJid({ user: `${row.user_name}`, domain }), Number(row.id))
+      // While senders are being added, the statistics know nothing of their domain, and a list would scan all of it.
+      const query =
+        database.engine.seekEach?.(
+          'mam_server_user',
+          ['server', 'user_name'],
+          [users.map(() => domain), users],
+          ['id'],
+        ) ??
+        sql`SELECT id, server, user_name FROM mam_server_user WHERE server = ${domain} AND user_name IN (${sql.join(users)})`
+      for (const row of (await database.rows(query)) as OwnerRow[])
+        numbers.set(formatBareJid(jidOf(row)), Number(row.id))
     }
   }
 

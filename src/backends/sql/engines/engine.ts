@@ -58,7 +58,12 @@ export interface Engine {
   /** Deletes up to `limit` of the rows that match. With `key`, it finds them by that index. */
   deleteSome(table: string, where: Condition, limit: number, key?: string[]): RawBuilder<unknown>
   /** Those of these keys that are in the table, for a planner that would scan it when given a list. */
-  seekEach?(table: string, columns: [string, string], keys: [string[], string[]]): RawBuilder<unknown>
+  seekEach?(
+    table: string,
+    columns: [string, string],
+    keys: [string[], string[]],
+    also?: string[],
+  ): RawBuilder<unknown>
   /** The rows after this key, in a form that the table's index can seek to. */
   after(columns: [string, string], key: [unknown, unknown]): Condition
 }

@@ -45,9 +45,9 @@ function classify(error: unknown): FailureKind | undefined {
 function ignore(): void {}
 
 /** LIMIT keeps the planner from making a join of it, so each key is one probe whatever the statistics say. */
-const seekEach: Engine['seekEach'] = (table, [major, minor], [firsts, seconds]) => sql`
+const seekEach: Engine['seekEach'] = (table, [major, minor], [firsts, seconds], also = []) => sql`
   SELECT found.* FROM unnest(${firsts}::text[], ${seconds}::text[]) AS wanted (major, minor), LATERAL (
-    SELECT ${sql.id(major)}, ${sql.id(minor)} FROM ${sql.id(table)}
+    SELECT ${sql.join([major, minor, ...also].map((column) => sql.id(column)))} FROM ${sql.id(table)}
     WHERE ${sql.id(major)} = wanted.major AND ${sql.id(minor)} = wanted.minor LIMIT 1
   ) AS found`
 

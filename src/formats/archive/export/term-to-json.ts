@@ -1,5 +1,5 @@
 // An export's `body` and `stanza`, written straight from a term's bytes. Decoding into objects and strings takes
-// several times as long. It knows only the usual stanza, and a property test holds it to the plain way.
+// much longer. It knows only the usual stanza, and a property test holds it to the plain way.
 import { isUtf8 } from 'node:buffer'
 import { ByteWriter } from '../../../support/byte-writer'
 import { openTerm } from '../../erlang/open-term'

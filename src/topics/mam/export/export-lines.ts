@@ -32,7 +32,7 @@ export function toRecord({ kind, backend }: Omit<Batch, 'messages'>, message: St
   }
 }
 
-/** The same bytes as `toRecord` gives, in a fraction of the time. False if the message is not of the usual sort. */
+/** The same bytes as `toRecord` gives, but sooner. False if the message is not of the usual sort. */
 function writeQuickly(start: string, message: StoredMessage, out: ByteWriter): boolean {
   const { owner, id, from, payload, details } = message
   if (!owner || !details) return false
