@@ -229,9 +229,9 @@ describe.skipIf(!available.browser)('the global admin', () => {
     await user.typeToConfirm('bob@localhost')
     await stopDuringNextCall()
     expect(await user.finish('Delete the messages')).toMatch(
-      /Stopped before the end. Deleted 5,000 of 12,000 messages/,
+      /Stopped before the end. Deleted 10,000 of 12,000 messages/,
     )
-    expect(await database.count(`mam_message WHERE id < ${idAt('2020-01-01')}`)).toBe(7000)
+    expect(await database.count(`mam_message WHERE id < ${idAt('2020-01-01')}`)).toBe(2000)
   })
 
   test('is told that a slow count of the archive is partial, and has it finished', async () => {
