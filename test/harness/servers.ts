@@ -79,6 +79,7 @@ export async function startMariadb({ tls = false, durable = false, options = [] 
       ? []
       : ['--innodb-flush-log-at-trx-commit=0', '--innodb-file-per-table=0', '--debug-no-sync']),
     ...(tls ? [`--ssl-cert=${certificate.cert}`, `--ssl-key=${certificate.key}`] : []),
+    '--max-connections=500',
     ...options,
   ]
   const server = await restartable(directory, () =>

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { sql } from 'kysely'
 import { expect, test } from 'vitest'
 import { expectMeaningKept, fillAs, rowsOf, shapeOf } from '../../harness/old-databases'
 import { Operator } from '../../harness/operator'
@@ -54,7 +55,10 @@ onEachDatabase(
       let second
       // An open transaction holds up the first index build, or change, of this table.
       await database.connection.transaction(async (transaction) => {
-        await transaction.query.updateTable('muc_light_blocking').set({ what: 1 }).execute()
+        // On PostgreSQL a build does not begin behind a writer, but does wait for an older snapshot.
+        if (database.kind === 'postgres')
+          await transaction.change(sql`SET TRANSACTION ISOLATION LEVEL REPEATABLE READ`)
+        await transaction.count('muc_light_blocking')
         const first = operator.start(upgrade)
         while (!(await isWaiting())) await sleep(20)
         await first.kill()
