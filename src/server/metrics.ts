@@ -7,9 +7,12 @@ import { clusterHealth } from '../topics/cets/health'
 /** The archive jobs, and the field of their step that counts messages. */
 const archiveWork: Record<string, string> = {
   'mam.convertStep': 'changed',
+  'mam.exportBlock': 'messages',
   'mam.exportStep': 'lines',
+  'mam.importBlock': 'changed',
   'mam.importLines': 'changed',
   'mam.migrateSendersStep': 'changed',
+  'mam.purgeKept': 'messages',
   'mam.purgeStep': 'messages',
   'mam.verifyStep': 'examined',
 }
